@@ -1,0 +1,1 @@
+"""The wire format: generated stubs, and conversion to and from plain data."""

@@ -1,0 +1,1 @@
+"""Surebound's engine. Private: programs use the `surebound` package."""

@@ -1,0 +1,1 @@
+"""Linear programs: the interior-point method proposes, `proofs` proves."""

@@ -1,0 +1,1 @@
+"""Plain data: what is asked (problem, options) and what is answered."""

@@ -1,0 +1,37 @@
+"""What the engine has proved about a problem, indexed as the problem is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from solver_core.model.arrays import Ints
+from solver_core.model.box import Box
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    NARROWED = "narrowed"
+
+
+class Stop(StrEnum):
+    """Why the work ended before the whole answer was proved."""
+
+    TIME_LIMIT = "time_limit"
+    CANCELLED = "cancelled"
+    PRECISION = "precision"  # the proofs could get no further
+    EFFORT = "effort"  # a built-in cap on the work
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    status: Status
+    stopped_by: Stop | None = None
+    objective: tuple[float, float] | None = None  # None if infeasible, or not asked for
+    domains: Box | None = None  # None if infeasible
+    point: Box | None = None
+    modules: Mapping[str, Ints] = field(default_factory=dict)  # the constraints that each took
+    notes: tuple[str, ...] = ()  # plain sentences for the user
+    seconds: float = 0.0

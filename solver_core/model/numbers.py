@@ -1,0 +1,245 @@
+"""Exact numbers, and ranges of them, stored as arrays of doubles."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver_core.model.arrays import Bools, Floats, Ints
+from solver_core.model.errors import InputError
+from solver_core.native import _decimals
+
+# A float here is that exact double, or an infinity.
+Exact = Fraction | int | float
+
+SMALLEST = math.ulp(0.0)
+_LARGEST = int(sys.float_info.max)
+
+
+def representable(number: Fraction | int) -> bool:
+    """Whether finite, nonzero doubles stand on both sides of the number (or it is zero)."""
+    top, bottom = abs(number.numerator), number.denominator
+    if abs(top.bit_length() - bottom.bit_length()) < 1000:
+        return True
+    return top == 0 or (top << 1074 >= bottom and top <= _LARGEST * bottom)
+
+
+def round_down(number: Exact) -> float:
+    """The greatest double that is at most the number."""
+    try:
+        nearest = float(number)
+    except OverflowError:
+        return sys.float_info.max if number > 0 else -math.inf
+    return math.nextafter(nearest, -math.inf) if nearest > number else nearest
+
+
+def round_up(number: Exact) -> float:
+    """The least double that is at least the number."""
+    return 0.0 - round_down(-number)
+
+
+def printed(value: float) -> Fraction:
+    """The shortest decimal that reads back as this double."""
+    return Fraction(Decimal(repr(value)))
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A vector of exact numbers. `values` holds the nearest double of each.
+
+    Number i is `table[i]` if that exists, else the decimal that `values[i]` prints as if
+    `decimal[i]`, else `values[i]` itself. A value is zero or infinite only if its number is.
+    """
+
+    values: Floats
+    decimal: Bools
+    table: Mapping[int, Fraction] = field(default_factory=dict)
+
+    @staticmethod
+    def doubles(values: ArrayLike) -> Numbers:
+        array = np.ascontiguousarray(values, dtype=np.float64)
+        return Numbers(array, np.zeros(len(array), dtype=bool))
+
+    @staticmethod
+    def decimals(values: ArrayLike) -> Numbers:
+        """Each double stands for the decimal that it prints as."""
+        array = np.ascontiguousarray(values, dtype=np.float64)
+        return Numbers(array, np.isfinite(array))
+
+    @staticmethod
+    def of(numbers: Iterable[Exact]) -> Numbers:
+        values: list[float] = []
+        decimal: list[int] = []
+        table: dict[int, Fraction] = {}
+        for index, number in enumerate(numbers):
+            if isinstance(number, float):
+                values.append(number)
+                continue
+            if not representable(number):
+                raise InputError("a number's magnitude is outside 5e-324 to 1.8e308")
+            value = float(number)
+            values.append(value)
+            ratio = number.as_integer_ratio()
+            if value.as_integer_ratio() == ratio:
+                continue
+            if Decimal(repr(value)).as_integer_ratio() == ratio:
+                decimal.append(index)
+            else:
+                table[index] = Fraction(number)
+        flags = np.zeros(len(values), dtype=bool)
+        flags[decimal] = True
+        return Numbers(np.array(values, dtype=np.float64), flags, table)
+
+    @staticmethod
+    def join(parts: Sequence[Numbers]) -> Numbers:
+        table: dict[int, Fraction] = {}
+        start = 0
+        for part in parts:
+            table.update((start + index, number) for index, number in part.table.items())
+            start += len(part)
+        values = np.concatenate([np.empty(0), *(part.values for part in parts)])
+        decimal = np.concatenate([np.empty(0, dtype=bool), *(part.decimal for part in parts)])
+        return Numbers(values, decimal, table)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> Fraction | float:
+        """The exact number: a Fraction, or an infinite float."""
+        value = float(self.values[index])
+        if index in self.table:
+            return self.table[index]
+        if math.isinf(value):
+            return value
+        return printed(value) if self.decimal[index] else Fraction(value)
+
+    def __neg__(self) -> Numbers:
+        table = {index: -number for index, number in self.table.items()}
+        return Numbers(0.0 - self.values, self.decimal, table)
+
+    def take(self, indices: Ints) -> Numbers:
+        table = {}
+        if self.table:
+            places = np.flatnonzero(self._tabled[indices])
+            sources = indices[places].tolist()
+            table = {p: self.table[s] for p, s in zip(places.tolist(), sources, strict=True)}
+        return Numbers(self.values[indices], self.decimal[indices], table)
+
+    def where(self, keep: Bools, other: Numbers) -> Numbers:
+        """These numbers where `keep` holds, and the other's elsewhere."""
+        table = {index: number for index, number in self.table.items() if keep[index]}
+        table |= {index: number for index, number in other.table.items() if not keep[index]}
+        values = np.where(keep, self.values, other.values)
+        return Numbers(values, np.where(keep, self.decimal, other.decimal), table)
+
+    def compare(self, other: Numbers) -> Ints:
+        """The exact sign of each difference."""
+        # Rounding to nearest keeps order, so only equal doubles need a closer look.
+        signs = (self.values > other.values).astype(np.int8) - (self.values < other.values)
+        unsure = self.decimal != other.decimal
+        if unsure.any():
+            unsure &= (self.tails != 0) | (other.tails != 0)
+        if self.table or other.table:
+            unsure |= self._tabled | other._tabled
+        for index in np.flatnonzero(unsure & (signs == 0)).tolist():
+            signs[index] = (self[index] > other[index]) - (self[index] < other[index])
+        return signs
+
+    @cached_property
+    def tails(self) -> Floats:
+        """Number minus value: exact in sign, and within 2^-50 of itself plus `SMALLEST`."""
+        tails = np.zeros(len(self))
+        if self.decimal.any():
+            _decimals.tails(self.values, self.decimal, tails)
+            left_over = np.flatnonzero(np.isnan(tails))
+            if len(left_over):
+                distinct, source = np.unique(self.values[left_over], return_inverse=True)
+                exact_tails = [_tail(printed(value), value) for value in distinct.tolist()]
+                tails[left_over] = np.array(exact_tails)[source]
+        for index, number in self.table.items():
+            tails[index] = _tail(number, float(self.values[index]))
+        return tails
+
+    @cached_property
+    def down(self) -> Floats:
+        """Each number rounded down to a double."""
+        return self._stepped(self.tails < 0, -np.inf)
+
+    @cached_property
+    def up(self) -> Floats:
+        """Each number rounded up to a double."""
+        return self._stepped(self.tails > 0, np.inf)
+
+    def _stepped(self, step: Bools, toward: float) -> Floats:
+        with np.errstate(over="ignore", under="ignore"):
+            stepped: Floats = np.nextafter(self.values, toward, out=self.values.copy(), where=step)
+        return stepped
+
+    @cached_property
+    def _tabled(self) -> Bools:
+        tabled = np.zeros(len(self), dtype=bool)
+        tabled[list(self.table)] = True
+        return tabled
+
+
+def _tail(number: Fraction, value: float) -> float:
+    tail = number - Fraction(value)
+    return float(tail) or SMALLEST * ((tail > 0) - (tail < 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """Data of which entry i is some value from `low[i]` to `high[i]`, whatever the others are.
+
+    An entry with equal ends is an ordinary exact number. Plain data shares one `Numbers`.
+    """
+
+    low: Numbers
+    high: Numbers
+
+    @staticmethod
+    def exactly(numbers: Numbers) -> Ranges:
+        return Ranges(numbers, numbers)
+
+    @staticmethod
+    def of(pairs: Sequence[tuple[Exact, Exact]]) -> Ranges:
+        lows = Numbers.of(low for low, _ in pairs)
+        if all(low is high or low == high for low, high in pairs):
+            return Ranges.exactly(lows)
+        return Ranges(lows, Numbers.of(high for _, high in pairs))
+
+    @staticmethod
+    def join(parts: Sequence[Ranges]) -> Ranges:
+        lows = Numbers.join([part.low for part in parts])
+        if all(part.low is part.high for part in parts):
+            return Ranges.exactly(lows)
+        return Ranges(lows, Numbers.join([part.high for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    def __neg__(self) -> Ranges:
+        if self.low is self.high:
+            return Ranges.exactly(-self.low)
+        return Ranges(-self.high, -self.low)
+
+    def take(self, indices: Ints) -> Ranges:
+        if self.low is self.high:
+            return Ranges.exactly(self.low.take(indices))
+        return Ranges(self.low.take(indices), self.high.take(indices))
+
+    @cached_property
+    def uncertain(self) -> Bools:
+        """The entries whose ends differ."""
+        if self.low is self.high:
+            return np.zeros(len(self), dtype=bool)
+        differ: Bools = self.low.compare(self.high) != 0
+        return differ

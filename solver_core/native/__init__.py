@@ -1,0 +1,1 @@
+"""Compiled inner loops. Each releases the GIL and restores the rounding mode."""
