@@ -1,0 +1,93 @@
+"""Offers the constraints to the modules, and alternates them until nothing shrinks."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from solver_core import registry
+from solver_core.budget import Budget
+from solver_core.model.arrays import Bools, Floats, Ints
+from solver_core.model.box import Box
+from solver_core.model.problem import Problem
+from solver_core.protocol import Contractor
+
+MAX_ROUNDS = 30
+NOTICEABLE = 1e-3  # the share of a domain that must go before it is worth another run
+NOISE = 1e-13  # smaller moves, relative to the end itself, are only rounding
+
+
+class Router:
+    """A contractor made of the chosen modules. `claims` holds the constraints that each took."""
+
+    def __init__(self, problem: Problem, module_names: Iterable[str] | None = None) -> None:
+        self._integer = problem.variables.integer
+        self.claims: dict[str, Ints] = {}
+        self._contractors: dict[str, Contractor] = {}
+        for name, module in registry.load(module_names).items():
+            claim = np.asarray(module.claim(problem), dtype=np.int64)
+            if len(claim):
+                self.claims[name] = claim
+                self._contractors[name] = module.prepare(problem, claim)
+
+    def contract(self, box: Box, budget: Budget) -> Box | None:
+        """A box inside `box` that keeps all its solutions, or None if it provably has none."""
+        left_by: dict[str, Box] = {}
+        for _ in range(MAX_ROUNDS):
+            at_rest = True
+            for name, contractor in self._contractors.items():
+                if name in left_by and not shrank(left_by[name], box):
+                    continue
+                if budget.stopped_by:
+                    return box
+                narrowed = self._intersect(box, contractor.contract(box, budget))
+                if narrowed is None:
+                    return None
+                box = left_by[name] = narrowed
+                at_rest = False
+            if at_rest:
+                break
+        return box
+
+    def _intersect(self, box: Box, other: Box | None) -> Box | None:
+        if other is None:
+            return None
+        # Unlike maximum and minimum, these take a NaN to mean no news.
+        lower, upper = np.fmax(box.lower, other.lower), np.fmin(box.upper, other.upper)
+        return _rounded_inward(lower, upper, self._integer)
+
+
+def initial_box(problem: Problem) -> Box | None:
+    """The declared domains, rounded outward. None if one of them is exactly empty."""
+    variables = problem.variables
+    if (variables.lower.compare(variables.upper) > 0).any():
+        return None
+    lower, upper, integer = variables.lower.down, variables.upper.up, variables.integer
+    if integer.any():
+        # Every integer up to 2^53 is a double, so none lies between such a bound and its inward
+        # rounding. Beyond that one may, and the outward rounding stays.
+        lower = np.where(integer & (np.abs(lower) < 2.0**53), variables.lower.up, lower)
+        upper = np.where(integer & (np.abs(upper) < 2.0**53), variables.upper.down, upper)
+    return _rounded_inward(lower, upper, integer)
+
+
+def shrank(before: Box, after: Box) -> bool:
+    """Whether some end became finite, or moved by a noticeable share of its domain.
+
+    An unbounded domain has no width, so there the size of the finite end stands in.
+    """
+    with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+        share = NOTICEABLE * before.upper - NOTICEABLE * before.lower
+        for old, new in zip(before, after, strict=True):
+            size = np.abs(new)
+            enough = np.where(np.isfinite(share), share, NOTICEABLE * np.maximum(size, 1))
+            if (np.abs(new - old) > np.maximum(enough, NOISE * size)).any():
+                return True
+    return False
+
+
+def _rounded_inward(lower: Floats, upper: Floats, integer: Bools) -> Box | None:
+    if integer.any():
+        lower = np.where(integer, np.ceil(lower) + 0.0, lower)
+        upper = np.where(integer, np.floor(upper), upper)
+    empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    return None if empty.any() else Box(lower, upper)
