@@ -1,0 +1,1 @@
+"""MPS, free and fixed. Each rule is applied to a whole section at once."""
