@@ -1,8 +1,10 @@
 """What the engine has proved about a problem, indexed as the problem is."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from fractions import Fraction
 
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
@@ -35,3 +37,11 @@ class Answer:
     modules: Mapping[str, Ints] = field(default_factory=dict)  # the constraints that each took
     notes: tuple[str, ...] = ()  # plain sentences for the user
     seconds: float = 0.0
+
+
+def within_tolerance(lower: float, upper: float, tolerance: float) -> bool:
+    """Whether the width is at most `tolerance * max(1, |value|)` for every value inside."""
+    if not (math.isfinite(lower) and math.isfinite(upper)):
+        return False
+    size = max(1.0, lower, -upper)
+    return Fraction(upper) - Fraction(lower) <= Fraction(tolerance) * Fraction(size)

@@ -1,0 +1,1 @@
+"""The interior-point method. It only proposes: nothing here is trusted."""

@@ -1,0 +1,141 @@
+"""Linear programs with exact data and no uncertainty."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from solver_core.model.arrays import Bools, Ints
+from solver_core.model.numbers import Numbers
+from solver_core.model.problem import entries_of
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Exact entries in compressed sparse rows."""
+
+    starts: Ints  # int64
+    columns: Ints  # int32
+    entries: Numbers
+    width: int
+
+    @staticmethod
+    def from_entries(rows: Ints, columns: Ints, entries: Numbers, shape: tuple[int, int]) -> Matrix:
+        order = np.argsort(rows, kind="stable")
+        starts = np.zeros(shape[0] + 1, dtype=np.int64)
+        np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
+        return Matrix(starts, columns[order].astype(np.int32), entries.take(order), shape[1])
+
+    @staticmethod
+    def row(entries: Numbers) -> Matrix:
+        columns = np.flatnonzero(entries.values).astype(np.int32)
+        return Matrix(np.array([0, len(columns)]), columns, entries.take(columns), len(entries))
+
+    @property
+    def height(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def rows(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.height, dtype=np.int32), np.diff(self.starts))
+
+    @cached_property
+    def floats(self) -> sparse.csr_array:
+        """The nearest doubles, on its own index arrays: SciPy may sort them in place."""
+        parts = (self.entries.values, self.columns, self.starts)
+        return sparse.csr_array(parts, shape=(self.height, self.width), copy=True)
+
+    @cached_property
+    def transposed(self) -> Matrix:
+        places = np.arange(len(self.columns))
+        shape = (self.height, self.width)
+        by_column = sparse.csr_array((places, self.columns, self.starts), shape=shape).tocsc()
+        starts, rows = by_column.indptr.astype(np.int64), by_column.indices.astype(np.int32)
+        return Matrix(starts, rows, self.entries.take(by_column.data), self.height)
+
+    def take(self, rows: Ints, columns: Ints | None = None) -> Matrix:
+        """The submatrix on these rows and columns, renumbered in the order given."""
+        starts, entries = entries_of(self.starts, rows)
+        if columns is None:
+            return Matrix(starts, self.columns[entries], self.entries.take(entries), self.width)
+        renumbered = np.full(self.width, -1, dtype=np.int32)
+        renumbered[columns] = np.arange(len(columns))
+        new_columns = renumbered[self.columns[entries]]
+        kept = new_columns >= 0
+        starts = np.concatenate([[0], np.cumsum(kept)])[starts]
+        return Matrix(starts, new_columns[kept], self.entries.take(entries[kept]), len(columns))
+
+    def stack(self, below: Matrix) -> Matrix:
+        starts = np.concatenate([self.starts, self.starts[-1] + below.starts[1:]])
+        columns = np.concatenate([self.columns, below.columns])
+        return Matrix(starts, columns, Numbers.join([self.entries, below.entries]), self.width)
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    lower: Numbers
+    upper: Numbers
+
+    @staticmethod
+    def join(*parts: Bounds) -> Bounds:
+        lower = Numbers.join([part.lower for part in parts])
+        return Bounds(lower, Numbers.join([part.upper for part in parts]))
+
+    def take(self, indices: Ints) -> Bounds:
+        return Bounds(self.lower.take(indices), self.upper.take(indices))
+
+    @cached_property
+    def order(self) -> Ints:
+        """-1 where there is room between the ends, 0 where they meet, 1 where they cross."""
+        return self.lower.compare(self.upper)
+
+    @cached_property
+    def has_lower(self) -> Bools:
+        finite: Bools = np.isfinite(self.lower.values)
+        return finite
+
+    @cached_property
+    def has_upper(self) -> Bools:
+        finite: Bools = np.isfinite(self.upper.values)
+        return finite
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The points x within `bounds` whose `matrix · x` is within `sides`."""
+
+    matrix: Matrix
+    sides: Bounds
+    bounds: Bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise `costs · x + offset` over the system."""
+
+    system: System
+    costs: Numbers
+    offset: Fraction = Fraction(0)
+
+    @cached_property
+    def dual(self) -> System:
+        """The multipliers y for which weak duality gives a finite bound.
+
+        Neither y nor the reduced costs `costs - Aᵀy` may press on an infinite end.
+        """
+        sides, bounds = self.system.sides, self.system.bounds
+        infinity = Numbers.doubles(np.full(len(self.costs), np.inf))
+        products = Bounds(
+            (-infinity).where(bounds.has_lower, self.costs),
+            infinity.where(bounds.has_upper, self.costs),
+        )
+        signs = Bounds(
+            Numbers.doubles(np.where(sides.has_upper, -np.inf, 0.0)),
+            Numbers.doubles(np.where(sides.has_lower, np.inf, 0.0)),
+        )
+        return System(self.system.matrix.transposed, products, signs)

@@ -1,0 +1,46 @@
+"""Enclosures of matrix products, about twice as precise as doubles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.linear.program import Matrix
+from solver_core.model.arrays import Floats
+from solver_core.model.numbers import Numbers
+from solver_core.native import _sums
+
+_NONE = np.empty(0)
+
+
+class Ball(NamedTuple):
+    """The vectors within `radius` of `head + tail`, entry by entry. An empty part is zero."""
+
+    head: Floats
+    tail: Floats = _NONE
+    radius: Floats = _NONE
+
+
+def residuals(matrix: Matrix, x: Ball, b: Numbers) -> tuple[Floats, Floats]:
+    """Enclose `matrix · x - b` over the ball. Several x and b may be laid end to end."""
+    lower, upper = np.empty(len(b)), np.empty(len(b))
+    entries = matrix.entries
+    _sums.residuals(
+        *(matrix.starts, matrix.columns, entries.values, entries.tails, matrix.width),
+        *(x.head, x.tail, x.radius, b.values, b.tails, lower, upper),
+    )
+    return lower, upper
+
+
+def offsets(x: Ball, b: Numbers) -> tuple[Floats, Floats]:
+    """Enclose `x - b` over the ball."""
+    size = len(b)
+    ones = Numbers.doubles(np.ones(size))
+    identity = Matrix(np.arange(size + 1), np.arange(size, dtype=np.int32), ones, size)
+    return residuals(identity, x, b)
+
+
+def least_sums(w_lower: Floats, w_upper: Floats, lower: Floats, upper: Floats) -> Floats:
+    """For each row of interval weights w, a lower bound on `w · x` over `lower <= x <= upper`."""
+    least = np.empty(len(w_lower))
+    _sums.least_sums(w_lower.ravel(), w_upper.ravel(), lower, upper, least)
+    return least
