@@ -1,1 +1,48 @@
-"""Surebound."""
+"""Surebound: where can the solutions of a model be? Every answer is proved."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+# Names load on first use, so that `surebound --help` waits for neither NumPy nor gRPC.
+_HOMES = {
+    "Connection": "surebound.remote",
+    "InputError": "solver_core.model.errors",
+    "Interval": "surebound.interval",
+    "Model": "surebound.model",
+    "ReadWarning": "solver_core.model.errors",
+    "Result": "surebound.result",
+    "ServerError": "surebound.remote",
+    "SureboundError": "solver_core.model.errors",
+    "connect": "surebound.remote",
+    "narrow": "surebound.local",
+    "read": "surebound.local",
+    "solve": "surebound.local",
+}
+
+if _TYPE_CHECKING:
+    from solver_core.model.errors import InputError as InputError
+    from solver_core.model.errors import ReadWarning as ReadWarning
+    from solver_core.model.errors import SureboundError as SureboundError
+    from surebound.functions import *  # noqa: F403
+    from surebound.interval import Interval as Interval
+    from surebound.local import narrow as narrow
+    from surebound.local import read as read
+    from surebound.local import solve as solve
+    from surebound.model import Model as Model
+    from surebound.remote import Connection as Connection
+    from surebound.remote import ServerError as ServerError
+    from surebound.remote import connect as connect
+    from surebound.result import Result as Result
+else:
+
+    def __dir__() -> list[str]:
+        return sorted([*_HOMES, *_import_module("surebound.functions").__all__])
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__":
+            return __dir__()
+        if name not in _HOMES and (name.startswith("_") or name not in __dir__()):
+            raise AttributeError(f"module 'surebound' has no attribute {name!r}")
+        value = getattr(_import_module(_HOMES.get(name, "surebound.functions")), name)
+        globals()[name] = value
+        return value

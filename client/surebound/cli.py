@@ -1,0 +1,132 @@
+"""The `surebound` command. Heavy imports wait until the arguments are known to need them."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn, cast
+
+import surebound
+from solver_core.model.errors import InputError, SureboundError
+from solver_core.model.options import METHODS
+from surebound.keywords import Keywords, options_of
+from surebound.text import harmless
+
+if TYPE_CHECKING:
+    from surebound.model import Model
+    from surebound.result import Result
+
+_COMMANDS = {
+    "narrow": "domains that hold every feasible point; ignores the objective",
+    "solve": "a proved optimum, and domains that hold every optimal point",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {harmless(message)} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # read on import; we word its errors ourselves
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _print(_rendered(_answer(arguments), arguments))
+    except SureboundError as error:
+        _tell(str(error))
+    except MemoryError:
+        _tell("out of memory")
+    except KeyboardInterrupt:
+        _tell("interrupted")
+        return 130
+    return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="surebound",
+        description="Find where the solutions of a model can be. Every answer is proved.",
+        epilog="surebound COMMAND --help lists the options.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        _add_arguments(command)
+    return parser
+
+
+def _add_arguments(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="a model in MPS or Minibex; - reads standard input")
+    add("--server", metavar="HOST:PORT", help="ask a surebound-server instead of this process")
+    add("--json", action="store_true", help="print one JSON object, with exact doubles")
+    add("--all", action="store_true", help="list every variable and constraint")
+    add("--time-limit", type=float, metavar="SECONDS", help="then answer with what is proved")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="T",
+        help="optimal means width <= T * max(1, |value|); default 1e-9 for LPs, else 1e-4",
+    )
+    add("--method", choices=METHODS, help="ipm: no outside solver proposes anything")
+    add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _answer(arguments: argparse.Namespace) -> Result:
+    flags = {name: getattr(arguments, name) for name in Keywords.__annotations__}
+    keywords = cast(Keywords, {name: value for name, value in flags.items() if value is not None})
+    options_of(keywords)  # a wrong flag should not wait for a long file to be read
+    result: Result
+    if arguments.server is None:
+        result = getattr(surebound, arguments.command)(_read(arguments.file), **keywords)
+    else:
+        with surebound.connect(arguments.server) as server:
+            result = getattr(server, arguments.command)(_read(arguments.file), **keywords)
+    return result
+
+
+def _read(file: str) -> Model:
+    from solver_core import formats
+
+    def warn(message: str) -> None:
+        _tell(f"warning: {message}")
+
+    if file != "-":
+        problem = formats.read(file, warn=warn)
+    elif sys.stdin is None:
+        raise InputError("standard input is closed")
+    else:
+        problem = formats.parse(sys.stdin.buffer.read(), "<stdin>", warn=warn)
+    return surebound.Model._from_problem(problem)
+
+
+def _rendered(result: Result, arguments: argparse.Namespace) -> str:
+    from surebound.json_output import json_of
+    from surebound.table import table_of
+
+    return json_of(result) if arguments.json else table_of(result, everything=arguments.all)
+
+
+def _print(text: str) -> int:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python flushes again as it exits, and would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has had enough
+            _tell(f"cannot write the answer: {error.strerror}")
+            return 1
+    return 0
+
+
+def _tell(message: str) -> None:
+    print(f"surebound: {harmless(message)}", file=sys.stderr)

@@ -1,0 +1,34 @@
+"""A result as one JSON object, whose numbers read back as the exact doubles."""
+
+import json
+import math
+
+from surebound.result import Intervals, Result
+
+_INFINITIES = {-math.inf: "-Infinity", math.inf: "Infinity"}
+
+
+def json_of(result: Result) -> str:
+    fields = {
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "objective": None if result.objective is None else _interval(*result.objective),
+        "domains": _intervals(result.domains),
+        "point": _intervals(result.point),
+        "modules": result.modules,
+        "notes": result.notes,
+        "seconds": result.seconds,
+    }
+    return json.dumps(fields, allow_nan=False, check_circular=False)
+
+
+def _interval(lo: float, hi: float) -> tuple[float | str, float | str]:
+    # Adding zero turns -0.0 into 0.0.
+    return _INFINITIES.get(lo, lo + 0.0), _INFINITIES.get(hi, hi + 0.0)
+
+
+def _intervals(intervals: Intervals | None) -> dict[str, object] | None:
+    if intervals is None:
+        return None
+    lower, upper = intervals._box
+    return dict(zip(intervals, map(_interval, lower.tolist(), upper.tolist()), strict=True))

@@ -1,0 +1,38 @@
+"""Reading and solving in the caller's own process."""
+
+import os
+from typing import Unpack
+
+from solver_core import formats
+from solver_core.budget import Budget
+from solver_core.model.answer import Answer
+from solver_core.model.options import Options
+from solver_core.model.problem import Problem
+from solver_core.model.validation import validate
+from surebound.calls import Job, call
+from surebound.keywords import Keywords
+from surebound.model import Model
+from surebound.result import Result
+
+
+def read(path: str | os.PathLike[str]) -> Model:
+    """The model in a file, with every decimal exact."""
+    return Model._from_problem(formats.read(path))
+
+
+def narrow(model: Model, **options: Unpack[Keywords]) -> Result:
+    """Domains that hold every feasible point. Ignores the objective, and bounds its own effort."""
+    return call(_run, "narrow", model, options)
+
+
+def solve(model: Model, **options: Unpack[Keywords]) -> Result:
+    """An enclosure of the optimum, and domains that hold every optimal point."""
+    return call(_run, "solve", model, options)
+
+
+def _run(job: Job, problem: Problem, options: Options) -> Answer:
+    from solver_core import engine  # slow to load, and a client of a server never needs it
+
+    validate(problem)
+    run = engine.narrow if job == "narrow" else engine.solve
+    return run(problem, options, Budget(options.time_limit))

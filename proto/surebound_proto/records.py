@@ -1,0 +1,112 @@
+"""Options and answers, to and from their messages. A field has the same name on both sides."""
+
+from collections.abc import Callable, Iterable, Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from google.protobuf.message import Message
+
+from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.arrays import Ints
+from solver_core.model.box import Box
+from solver_core.model.errors import SureboundError
+from solver_core.model.options import Options
+from surebound_proto import solver_pb2 as pb
+from surebound_proto.arrays import pack, unpack
+
+
+class Codec(NamedTuple):
+    encode: Callable[[Any], Any]
+    decode: Callable[[Any], Any]
+
+
+def _enum_codec(members: type[StrEnum], wire: Any) -> Codec:
+    prefix = members.__name__.upper()
+    numbers = {member: wire.Value(f"{prefix}_{member.name}") for member in members}
+    by_number = {number: member for member, number in numbers.items()}
+
+    def decode(number: int) -> StrEnum:
+        if number not in by_number:
+            raise SureboundError(f"this client is too old to know {prefix.lower()} {number}")
+        return by_number[number]
+
+    return Codec(numbers.__getitem__, decode)
+
+
+def _encode_box(box: Box) -> pb.Box:
+    packed = pb.PackedBox(lower=pack(box.lower, np.float64), upper=pack(box.upper, np.float64))
+    return pb.Box.FromString(packed.SerializeToString())
+
+
+def _decode_box(message: pb.Box) -> Box:
+    packed = pb.PackedBox.FromString(message.SerializeToString())
+    return Box(unpack(packed.lower, np.float64, "lower"), unpack(packed.upper, np.float64, "upper"))
+
+
+def _encode_claims(claims: Mapping[str, Ints]) -> list[pb.Claim]:
+    return [pb.Claim(module=name, constraints=taken.tolist()) for name, taken in claims.items()]
+
+
+def _decode_claims(claims: Iterable[pb.Claim]) -> dict[str, Ints]:
+    return {claim.module: np.array(claim.constraints[:], dtype=np.int64) for claim in claims}
+
+
+_NUMBER = Codec(float, float)
+_TEXT = Codec(str, str)
+_BOX = Codec(_encode_box, _decode_box)
+_INTERVAL = Codec(
+    lambda ends: pb.Interval(lower=ends[0], upper=ends[1]), lambda wire: (wire.lower, wire.upper)
+)
+
+OPTION_FIELDS = {
+    "time_limit": _NUMBER,
+    "tolerance": _NUMBER,
+    "method": _TEXT,
+    "modules": Codec(lambda names: pb.ModuleSelection(names=names), lambda wire: tuple(wire.names)),
+}
+
+ANSWER_FIELDS = {
+    "status": _enum_codec(Status, pb.Status),
+    "stopped_by": _enum_codec(Stop, pb.Stop),
+    "objective": _INTERVAL,
+    "domains": _BOX,
+    "point": _BOX,
+    "modules": Codec(_encode_claims, _decode_claims),
+    "notes": Codec(list, tuple),
+    "seconds": _NUMBER,
+}
+
+
+def encode_options(options: Options) -> pb.Options:
+    return pb.Options(**_encoded(options, OPTION_FIELDS))
+
+
+def decode_options(message: pb.Options) -> Options:
+    return Options(**_decoded(message, OPTION_FIELDS))
+
+
+def encode_answer(answer: Answer) -> pb.Result:
+    return pb.Result(**_encoded(answer, ANSWER_FIELDS))
+
+
+def decode_answer(message: pb.Result) -> Answer:
+    return Answer(**_decoded(message, ANSWER_FIELDS))
+
+
+def _encoded(record: object, fields: Mapping[str, Codec]) -> dict[str, Any]:
+    """None is left unset."""
+    return {
+        name: codec.encode(value)
+        for name, codec in fields.items()
+        if (value := getattr(record, name)) is not None
+    }
+
+
+def _decoded(message: Message, fields: Mapping[str, Codec]) -> dict[str, Any]:
+    """An unset field is left to the record's default."""
+    return {
+        name: codec.decode(getattr(message, name))
+        for name, codec in fields.items()
+        if not message.DESCRIPTOR.fields_by_name[name].has_presence or message.HasField(name)
+    }

@@ -1,0 +1,332 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Op(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OP_UNSPECIFIED: _ClassVar[Op]
+    OP_VARIABLE: _ClassVar[Op]
+    OP_CONSTANT: _ClassVar[Op]
+    OP_PI: _ClassVar[Op]
+    OP_ADD: _ClassVar[Op]
+    OP_SUB: _ClassVar[Op]
+    OP_MUL: _ClassVar[Op]
+    OP_DIV: _ClassVar[Op]
+    OP_POW: _ClassVar[Op]
+    OP_MIN: _ClassVar[Op]
+    OP_MAX: _ClassVar[Op]
+    OP_ATAN2: _ClassVar[Op]
+    OP_POWI: _ClassVar[Op]
+    OP_NEG: _ClassVar[Op]
+    OP_ABS: _ClassVar[Op]
+    OP_SIGN: _ClassVar[Op]
+    OP_FLOOR: _ClassVar[Op]
+    OP_CEIL: _ClassVar[Op]
+    OP_SQRT: _ClassVar[Op]
+    OP_EXP: _ClassVar[Op]
+    OP_LOG: _ClassVar[Op]
+    OP_SIN: _ClassVar[Op]
+    OP_COS: _ClassVar[Op]
+    OP_TAN: _ClassVar[Op]
+    OP_ASIN: _ClassVar[Op]
+    OP_ACOS: _ClassVar[Op]
+    OP_ATAN: _ClassVar[Op]
+    OP_SINH: _ClassVar[Op]
+    OP_COSH: _ClassVar[Op]
+    OP_TANH: _ClassVar[Op]
+    OP_ASINH: _ClassVar[Op]
+    OP_ACOSH: _ClassVar[Op]
+    OP_ATANH: _ClassVar[Op]
+
+class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATUS_UNSPECIFIED: _ClassVar[Status]
+    STATUS_OPTIMAL: _ClassVar[Status]
+    STATUS_FEASIBLE: _ClassVar[Status]
+    STATUS_INFEASIBLE: _ClassVar[Status]
+    STATUS_UNBOUNDED: _ClassVar[Status]
+    STATUS_NARROWED: _ClassVar[Status]
+
+class Stop(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STOP_UNSPECIFIED: _ClassVar[Stop]
+    STOP_TIME_LIMIT: _ClassVar[Stop]
+    STOP_CANCELLED: _ClassVar[Stop]
+    STOP_PRECISION: _ClassVar[Stop]
+    STOP_EFFORT: _ClassVar[Stop]
+OP_UNSPECIFIED: Op
+OP_VARIABLE: Op
+OP_CONSTANT: Op
+OP_PI: Op
+OP_ADD: Op
+OP_SUB: Op
+OP_MUL: Op
+OP_DIV: Op
+OP_POW: Op
+OP_MIN: Op
+OP_MAX: Op
+OP_ATAN2: Op
+OP_POWI: Op
+OP_NEG: Op
+OP_ABS: Op
+OP_SIGN: Op
+OP_FLOOR: Op
+OP_CEIL: Op
+OP_SQRT: Op
+OP_EXP: Op
+OP_LOG: Op
+OP_SIN: Op
+OP_COS: Op
+OP_TAN: Op
+OP_ASIN: Op
+OP_ACOS: Op
+OP_ATAN: Op
+OP_SINH: Op
+OP_COSH: Op
+OP_TANH: Op
+OP_ASINH: Op
+OP_ACOSH: Op
+OP_ATANH: Op
+STATUS_UNSPECIFIED: Status
+STATUS_OPTIMAL: Status
+STATUS_FEASIBLE: Status
+STATUS_INFEASIBLE: Status
+STATUS_UNBOUNDED: Status
+STATUS_NARROWED: Status
+STOP_UNSPECIFIED: Stop
+STOP_TIME_LIMIT: Stop
+STOP_CANCELLED: Stop
+STOP_PRECISION: Stop
+STOP_EFFORT: Stop
+
+class NarrowRequest(_message.Message):
+    __slots__ = ("model", "file", "options")
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    model: Model
+    file: ModelFile
+    options: Options
+    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., file: _Optional[_Union[ModelFile, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ...) -> None: ...
+
+class NarrowResponse(_message.Message):
+    __slots__ = ("result", "names")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
+
+class SolveRequest(_message.Message):
+    __slots__ = ("model", "file", "options")
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    model: Model
+    file: ModelFile
+    options: Options
+    def __init__(self, model: _Optional[_Union[Model, _Mapping]] = ..., file: _Optional[_Union[ModelFile, _Mapping]] = ..., options: _Optional[_Union[Options, _Mapping]] = ...) -> None: ...
+
+class SolveResponse(_message.Message):
+    __slots__ = ("result", "names")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
+
+class Options(_message.Message):
+    __slots__ = ("time_limit", "tolerance", "method", "modules")
+    TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    MODULES_FIELD_NUMBER: _ClassVar[int]
+    time_limit: float
+    tolerance: float
+    method: str
+    modules: ModuleSelection
+    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ...) -> None: ...
+
+class ModuleSelection(_message.Message):
+    __slots__ = ("names",)
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, names: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ModelFile(_message.Message):
+    __slots__ = ("text", "data", "name", "format")
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
+    text: str
+    data: bytes
+    name: str
+    format: str
+    def __init__(self, text: _Optional[str] = ..., data: _Optional[bytes] = ..., name: _Optional[str] = ..., format: _Optional[str] = ...) -> None: ...
+
+class Model(_message.Message):
+    __slots__ = ("name", "variables", "rows", "graph", "relations", "objective")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    GRAPH_FIELD_NUMBER: _ClassVar[int]
+    RELATIONS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    variables: Variables
+    rows: Rows
+    graph: Graph
+    relations: Relations
+    objective: Objective
+    def __init__(self, name: _Optional[str] = ..., variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., graph: _Optional[_Union[Graph, _Mapping]] = ..., relations: _Optional[_Union[Relations, _Mapping]] = ..., objective: _Optional[_Union[Objective, _Mapping]] = ...) -> None: ...
+
+class Numbers(_message.Message):
+    __slots__ = ("values", "decimal", "fraction_indices", "numerators", "denominators")
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    DECIMAL_FIELD_NUMBER: _ClassVar[int]
+    FRACTION_INDICES_FIELD_NUMBER: _ClassVar[int]
+    NUMERATORS_FIELD_NUMBER: _ClassVar[int]
+    DENOMINATORS_FIELD_NUMBER: _ClassVar[int]
+    values: bytes
+    decimal: bytes
+    fraction_indices: bytes
+    numerators: _containers.RepeatedScalarFieldContainer[bytes]
+    denominators: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, values: _Optional[bytes] = ..., decimal: _Optional[bytes] = ..., fraction_indices: _Optional[bytes] = ..., numerators: _Optional[_Iterable[bytes]] = ..., denominators: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class Ranges(_message.Message):
+    __slots__ = ("low", "high")
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    low: Numbers
+    high: Numbers
+    def __init__(self, low: _Optional[_Union[Numbers, _Mapping]] = ..., high: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
+
+class Variables(_message.Message):
+    __slots__ = ("names", "lower", "upper", "integer")
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    INTEGER_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    lower: Numbers
+    upper: Numbers
+    integer: bytes
+    def __init__(self, names: _Optional[_Iterable[str]] = ..., lower: _Optional[_Union[Numbers, _Mapping]] = ..., upper: _Optional[_Union[Numbers, _Mapping]] = ..., integer: _Optional[bytes] = ...) -> None: ...
+
+class Rows(_message.Message):
+    __slots__ = ("names", "starts", "columns", "coefficients", "lower", "upper")
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    STARTS_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    starts: bytes
+    columns: bytes
+    coefficients: Ranges
+    lower: Ranges
+    upper: Ranges
+    def __init__(self, names: _Optional[_Iterable[str]] = ..., starts: _Optional[bytes] = ..., columns: _Optional[bytes] = ..., coefficients: _Optional[_Union[Ranges, _Mapping]] = ..., lower: _Optional[_Union[Ranges, _Mapping]] = ..., upper: _Optional[_Union[Ranges, _Mapping]] = ...) -> None: ...
+
+class Graph(_message.Message):
+    __slots__ = ("op", "left", "right", "constants")
+    OP_FIELD_NUMBER: _ClassVar[int]
+    LEFT_FIELD_NUMBER: _ClassVar[int]
+    RIGHT_FIELD_NUMBER: _ClassVar[int]
+    CONSTANTS_FIELD_NUMBER: _ClassVar[int]
+    op: bytes
+    left: bytes
+    right: bytes
+    constants: Ranges
+    def __init__(self, op: _Optional[bytes] = ..., left: _Optional[bytes] = ..., right: _Optional[bytes] = ..., constants: _Optional[_Union[Ranges, _Mapping]] = ...) -> None: ...
+
+class Relations(_message.Message):
+    __slots__ = ("names", "roots", "lower", "upper")
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    ROOTS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    roots: bytes
+    lower: Numbers
+    upper: Numbers
+    def __init__(self, names: _Optional[_Iterable[str]] = ..., roots: _Optional[bytes] = ..., lower: _Optional[_Union[Numbers, _Mapping]] = ..., upper: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
+
+class Objective(_message.Message):
+    __slots__ = ("maximize", "costs", "offset", "root")
+    MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    ROOT_FIELD_NUMBER: _ClassVar[int]
+    maximize: bool
+    costs: Ranges
+    offset: Ranges
+    root: int
+    def __init__(self, maximize: bool = ..., costs: _Optional[_Union[Ranges, _Mapping]] = ..., offset: _Optional[_Union[Ranges, _Mapping]] = ..., root: _Optional[int] = ...) -> None: ...
+
+class Result(_message.Message):
+    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    STOPPED_BY_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    DOMAINS_FIELD_NUMBER: _ClassVar[int]
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    MODULES_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    stopped_by: Stop
+    objective: Interval
+    domains: Box
+    point: Box
+    modules: _containers.RepeatedCompositeFieldContainer[Claim]
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    seconds: float
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ...) -> None: ...
+
+class Interval(_message.Message):
+    __slots__ = ("lower", "upper")
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    lower: float
+    upper: float
+    def __init__(self, lower: _Optional[float] = ..., upper: _Optional[float] = ...) -> None: ...
+
+class Box(_message.Message):
+    __slots__ = ("lower", "upper")
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    lower: _containers.RepeatedScalarFieldContainer[float]
+    upper: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class PackedBox(_message.Message):
+    __slots__ = ("lower", "upper")
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    lower: bytes
+    upper: bytes
+    def __init__(self, lower: _Optional[bytes] = ..., upper: _Optional[bytes] = ...) -> None: ...
+
+class Claim(_message.Message):
+    __slots__ = ("module", "constraints")
+    MODULE_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    module: str
+    constraints: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, module: _Optional[str] = ..., constraints: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class Names(_message.Message):
+    __slots__ = ("variables", "constraints")
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    variables: _containers.RepeatedScalarFieldContainer[str]
+    constraints: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, variables: _Optional[_Iterable[str]] = ..., constraints: _Optional[_Iterable[str]] = ...) -> None: ...
