@@ -1,0 +1,154 @@
+import gzip
+import queue
+import signal
+import subprocess
+import time
+from fractions import Fraction
+
+import grpc
+import pytest
+
+from solver_core.model.answer import Answer, Status, Stop
+from support.service import EXAMPLES, SCRIPTS, serving
+from surebound_proto import solver_pb2 as pb
+from surebound_proto.solver_pb2_grpc import SolverServiceStub
+from surebound_server import requests
+from surebound_server.service import MAX_DETAIL_BYTES, Service
+
+BLEND = (EXAMPLES / "blend.mps").read_text()
+EMPTY = pb.SolveRequest(model={})
+
+
+def dial(address):
+    return grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
+
+
+@pytest.fixture(scope="module")
+def channel():
+    with serving() as address, dial(address) as channel:
+        yield channel
+
+
+@pytest.fixture
+def stub(channel):
+    return SolverServiceStub(channel)
+
+
+def replace_engine(monkeypatch, run):
+    monkeypatch.setitem(requests.METHODS, "Solve", requests.METHODS["Solve"]._replace(run=run))
+
+
+@pytest.fixture
+def events(monkeypatch):
+    """Has Solve work until its budget ends, and report its start and what stopped it."""
+    events = queue.Queue()
+
+    def work(problem, options, budget):
+        events.put("started")
+        give_up = time.monotonic() + 20
+        while not budget.stopped_by and time.monotonic() < give_up:
+            time.sleep(0.005)
+        events.put(budget.stopped_by)
+        return Answer(status=Status.NARROWED, stopped_by=budget.stopped_by)
+
+    replace_engine(monkeypatch, work)
+    return events
+
+
+@pytest.mark.parametrize("file", [{"text": BLEND}, {"data": gzip.compress(BLEND.encode())}])
+def test_a_file_is_solved_and_its_names_come_back(stub, file):
+    response = stub.Solve(pb.SolveRequest(file=file))
+    assert response.result.status == pb.STATUS_OPTIMAL
+    assert response.result.objective.lower < Fraction(32, 35) < response.result.objective.upper
+    assert response.names == pb.Names(variables=["oats", "beans"], constraints=["protein", "fibre"])
+
+
+def test_a_readers_warning_becomes_a_note(stub):
+    text = "variables a, b in [0, 1]; constraints a <= b; end"
+    notes = stub.Narrow(pb.NarrowRequest(file={"text": text, "name": "m.bch"})).result.notes
+    assert any("m.bch" in note for note in notes)
+
+
+def request_bytes(**fields):
+    return pb.SolveRequest(**fields).SerializeToString()
+
+
+@pytest.mark.parametrize(
+    ("payload", "complaint"),
+    [
+        (b"", "neither a model nor a file"),
+        (b"\xff\xff\xff", "not a well-formed surebound.v1.SolveRequest"),
+        (request_bytes(model={}, options=pb.Options.FromString(b"\x78\x01")), "options has field"),
+        (request_bytes(model={"variables": {"names": ["x"]}}), "variables.lower has 0 entries"),
+        (request_bytes(model={}, options={"time_limit": float("nan")}), "time_limit"),
+        (request_bytes(model={}, options={"modules": {"names": ["nope"]}}), "nope"),
+        (request_bytes(model={}, options={"method": "é" * 50_000}), "method must be one of"),
+        (request_bytes(file={"text": BLEND.replace("0.3", "oops"), "name": "b.mps"}), "b.mps"),
+    ],
+    ids=range(8),
+)
+def test_a_mistake_is_an_invalid_argument_and_the_server_lives(channel, stub, payload, complaint):
+    with pytest.raises(grpc.RpcError) as failure:
+        channel.unary_unary("/surebound.v1.SolverService/Solve")(payload)
+    assert failure.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+    assert complaint in failure.value.details()
+    assert len(failure.value.details().encode()) <= MAX_DETAIL_BYTES
+    assert stub.Narrow(pb.NarrowRequest(file={"text": BLEND})).result.HasField("domains")
+
+
+def test_a_fault_is_logged_escaped_and_not_sent(stub, monkeypatch, caplog):
+    def fail(*_):
+        raise KeyError("\x1b[2J")
+
+    replace_engine(monkeypatch, fail)
+    with pytest.raises(grpc.RpcError) as failure:
+        stub.Solve(EMPTY)
+    assert failure.value.code() == grpc.StatusCode.INTERNAL
+    assert "[2J" not in failure.value.details()
+    assert r"KeyError('\x1b[2J')" in caplog.text
+    assert "\x1b" not in caplog.messages[0]
+
+
+def test_a_cancel_reaches_the_budget(stub, events):
+    call = stub.Solve.future(EMPTY)
+    assert events.get(timeout=10) == "started"
+    call.cancel()
+    assert events.get(timeout=10) == Stop.CANCELLED
+
+
+def test_a_time_limit_reaches_the_budget(stub, events):
+    response = stub.Solve(pb.SolveRequest(model={}, options={"time_limit": 0.01}))
+    assert response.result.stopped_by == pb.STOP_TIME_LIMIT
+
+
+def test_the_budget_ends_before_the_deadline(stub, monkeypatch):
+    def report(problem, options, budget):
+        return Answer(status=Status.NARROWED, seconds=budget.seconds_left)
+
+    replace_engine(monkeypatch, report)
+    assert 30 < stub.Solve(EMPTY, timeout=60).result.seconds < 59
+
+
+def test_stopping_returns_the_answers_so_far(events):
+    service = Service("127.0.0.1:0")
+    with dial(service.address) as channel:
+        call = SolverServiceStub(channel).Solve.future(EMPTY)
+        started = events.get(timeout=10)
+        service.stop()
+        assert (started, call.result().result.stopped_by) == ("started", pb.STOP_CANCELLED)
+
+
+def test_the_command_keeps_its_port_to_itself_and_ends_cleanly():
+    command = [SCRIPTS / "surebound-server", "--listen"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*command, "127.0.0.1:0"], **pipes) as first:
+        try:
+            address = first.stdout.readline().split()[-1]
+            second = subprocess.run([*command, address], timeout=30, **pipes)
+        finally:
+            first.send_signal(signal.SIGTERM)
+        assert first.communicate(timeout=30) == ("", "")
+    assert first.returncode == 0
+    assert second.returncode == 1
+    assert second.stderr.startswith(f"surebound-server: cannot listen on {address}")
+    assert second.stderr.count("\n") == 1

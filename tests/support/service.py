@@ -1,0 +1,59 @@
+"""Real servers on loopback, and a problem that uses every part of the wire format."""
+
+import math
+import sysconfig
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from solver_core.model.graph import GraphBuilder, Op
+from solver_core.model.numbers import Numbers, Ranges
+from solver_core.model.problem import Objective, Problem, Relations, Rows, Variables
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+SCRIPTS = Path(sysconfig.get_path("scripts"))
+
+
+@contextmanager
+def serving():
+    """The address of a server whose threads run in this process."""
+    from surebound_server.service import Service
+
+    service = Service("127.0.0.1:0")
+    try:
+        yield service.address
+    finally:
+        service.stop()
+
+
+def exactly(*numbers):
+    return Ranges.exactly(Numbers.of(numbers))
+
+
+def rich_problem():
+    tenth, third = Fraction(1, 10), Fraction(1, 3)
+    graph = GraphBuilder()
+    square = graph.node(Op.POWI, graph.variable(0), -2)
+    product = graph.node(Op.MUL, square, graph.uncertain(third, 2))
+    return Problem(
+        Variables(
+            ("x", "größe"),
+            Numbers.of([-math.inf, tenth]),
+            Numbers.of([Fraction(10**40 + 1, 10**39), 0.1 + 5]),
+            np.array([False, True]),
+        ),
+        Rows(
+            ("first", "empty", "last"),
+            np.array([0, 2, 2, 3], dtype=np.int64),
+            np.array([1, 0, 1], dtype=np.int32),
+            Ranges.of([(-third, tenth), (2, 2), (0.1, 0.1)]),
+            exactly(-math.inf, -1, Fraction(-128, 255)),
+            Ranges.of([(7, 8), (1, 1), (math.inf, math.inf)]),
+        ),
+        graph.build(),
+        Relations(("curve",), np.array([product], np.int32), Numbers.of([0]), Numbers.of([third])),
+        Objective(True, exactly(tenth, -third), exactly(5), root=0),
+        "rich",
+    )
