@@ -74,7 +74,11 @@ class FormReader:
         constants, failed, given = self.constants, self._failed, self._graph.constants
         for node, shape, op, left, right in self._nodes:
             if op == Op.CONSTANT:
-                constants[node] = between(given.low[left], given.high[left])
+                least, most = given.low[left], given.high[left]
+                if isinstance(least, float) or isinstance(most, float):
+                    failed.add(node)  # a range with an infinite end
+                else:
+                    constants[node] = between(least, most)
             elif op == Op.VARIABLE:
                 continue
             elif (op != Op.PI and left in failed) or (op in BINARY and right in failed):

@@ -1,0 +1,232 @@
+"""Expressions and constraints, built with Python's operators."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from solver_core.model.errors import InputError
+from solver_core.model.graph import Op
+from surebound.interval import Interval, is_number
+from surebound.user_numbers import ends, exact
+
+if TYPE_CHECKING:
+    from surebound.model import Model
+    from surebound.terms import Terms
+
+_STRICT = (
+    "a model has no <, > or !=, since it describes a closed set: use <=, >= or ==. "
+    "For the least or greatest of two expressions, use surebound.functions.minimum or maximum"
+)
+
+
+class Operand:
+    """The operators that single expressions and arrays of them share."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # makes NumPy hand its operators over
+    __array_priority__ = 1000
+
+    def __add__(self, other: Any) -> Any:
+        return combine(Op.ADD, self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return combine(Op.ADD, other, self)
+
+    def __sub__(self, other: Any) -> Any:
+        return combine(Op.SUB, self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return combine(Op.SUB, other, self)
+
+    def __mul__(self, other: Any) -> Any:
+        return combine(Op.MUL, self, other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return combine(Op.MUL, other, self)
+
+    def __truediv__(self, other: Any) -> Any:
+        return combine(Op.DIV, self, other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return combine(Op.DIV, other, self)
+
+    def __pow__(self, other: Any) -> Any:
+        return combine(Op.POW, self, other)
+
+    def __rpow__(self, other: Any) -> Any:
+        # Before Python 3.12.5, `Fraction ** x` rounds the fraction to a float and then calls us.
+        caller = sys._getframe(1)
+        if caller.f_code is Fraction.__pow__.__code__:
+            other = caller.f_locals[caller.f_code.co_varnames[0]]
+        return combine(Op.POW, other, self)
+
+    def __neg__(self) -> Any:
+        return transform(Op.NEG, self)
+
+    def __pos__(self) -> Any:
+        return self
+
+    def __abs__(self) -> Any:
+        return transform(Op.ABS, self)
+
+    def __le__(self, other: Any) -> Constraint:
+        return self._compared(other, at_least=False, at_most=True)
+
+    def __ge__(self, other: Any) -> Constraint:
+        return self._compared(other, at_least=True, at_most=False)
+
+    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+        if other is None or isinstance(other, str):
+            return NotImplemented  # type: ignore[no-any-return]
+        return self._compared(other, at_least=True, at_most=True)
+
+    def __lt__(self, other: Any) -> NoReturn:
+        raise InputError(_STRICT)
+
+    __gt__ = __lt__
+
+    def __ne__(self, other: Any) -> bool:
+        if other is None or isinstance(other, str):
+            return True
+        if isinstance(self, Variable) and isinstance(other, Variable):
+            return self is not other
+        raise InputError(_STRICT)
+
+    __hash__ = object.__hash__
+
+    def __bool__(self) -> NoReturn:
+        raise InputError("an expression has no truth value until the model is solved")
+
+    def __float__(self) -> NoReturn:
+        raise TypeError("an expression is not a number: use surebound.functions in place of math")
+
+    def between(self, lower: Any, upper: Any) -> Constraint:
+        """The constraint `lower <= self <= upper`. The sides are numbers, or arrays of them."""
+        return Constraint(self, lower, upper)
+
+    def _compared(self, other: Any, *, at_least: bool, at_most: bool) -> Constraint:
+        body, side, same = self, other, None
+        if not is_number(other) and not self._takes_side(other):
+            body, side = self - other, 0
+        if at_least and at_most and isinstance(self, Variable) and isinstance(other, Variable):
+            same = self is other
+        return Constraint(
+            body, side if at_least else -math.inf, side if at_most else math.inf, same
+        )
+
+    def _takes_side(self, other: Any) -> bool:
+        return False
+
+
+class Expression(Operand):
+    """A formula in the variables of one model. It is never changed, so it can be reused."""
+
+    __slots__ = ("_left", "_model", "_op", "_right")
+
+    def __init__(self, op: Op, left: Any, right: Any, model: Model | None) -> None:
+        """A constant's `left` is the user's own number, as its model decides what floats mean."""
+        self._op, self._left, self._right, self._model = op, left, right, model
+
+    def __repr__(self) -> str:
+        return "<surebound expression>"
+
+
+class Variable(Expression):
+    """Made by `Model.variable`. A model has one object for each variable."""
+
+    __slots__ = ("_name",)
+
+    def __init__(self, model: Model, index: int, name: str) -> None:
+        super().__init__(Op.VARIABLE, index, 0, model)
+        self._name = name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def __repr__(self) -> str:
+        return f"<surebound variable {self._name!r}>"
+
+
+class LinearSum(Expression):
+    """A sum of products such as `c @ x`, still held as arrays."""
+
+    __slots__ = ("_terms",)
+
+    def __init__(self, model: Model, terms: Terms) -> None:
+        super().__init__(Op.ADD, None, None, model)
+        self._terms = terms
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constraint:
+    """A comparison of expressions, or of arrays of them, to give to `Model.add`."""
+
+    _body: Operand
+    _lower: Any
+    _upper: Any
+    _same_variable: bool | None = None  # lets `x in [y, x]` work
+
+    def __bool__(self) -> bool:
+        if self._same_variable is not None:
+            return self._same_variable
+        raise InputError(
+            "a constraint is neither true nor false, so it cannot follow `if`, `and` or `or`: "
+            "give it to model.add(). In place of `a <= x <= b`, write x.between(a, b)"
+        )
+
+    def __repr__(self) -> str:
+        return "<surebound constraint>"
+
+
+def is_scalar(value: Any) -> bool:
+    if isinstance(value, Expression):
+        return True
+    if isinstance(value, Interval):
+        return is_scalar(value.lower) and is_scalar(value.upper)
+    return is_number(value) or getattr(value, "shape", None) == ()
+
+
+def as_expression(value: Any) -> Expression:
+    if isinstance(value, Expression):
+        return value
+    low, high = ends(value, False, "a constant in an expression")
+    if low == -math.inf or high == math.inf or low == math.inf or high == -math.inf:
+        raise InputError("a constant in an expression is infinite")
+    return Expression(Op.CONSTANT, value, 0, None)
+
+
+def combine(op: Op, left: Any, right: Any) -> Any:
+    """A binary operation on expressions, numbers, intervals or arrays of them."""
+    if not (is_scalar(left) and is_scalar(right)):
+        from surebound.vectors import combine_arrays
+
+        return combine_arrays(op, left, right)
+    first, second = as_expression(left), as_expression(right)
+    if op == Op.POW and not isinstance(right, Expression | Interval):
+        exponent = exact(right, False, "an exponent")
+        if exponent == int(exponent):
+            if abs(exponent) >= 2**31:
+                raise InputError(f"the exponent {right} is beyond the limit of {2**31 - 1}")
+            return Expression(Op.POWI, first, int(exponent), first._model)
+    return Expression(op, first, second, common_model(first._model, second._model))
+
+
+def transform(op: Op, operand: Any) -> Any:
+    """A function of one expression, or of each entry of an array."""
+    if not is_scalar(operand):
+        from surebound.vectors import transform_array
+
+        return transform_array(op, operand)
+    expression = as_expression(operand)
+    return Expression(op, expression, 0, expression._model)
+
+
+def common_model(first: Model | None, second: Model | None) -> Model | None:
+    if first is None or second is None or first is second:
+        return second if first is None else first
+    raise InputError(f"an expression mixes the variables of two models: {first!r} and {second!r}")

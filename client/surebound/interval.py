@@ -1,0 +1,143 @@
+"""A closed range of real numbers: uncertain data going in, and proved bounds coming out."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from solver_core.model.errors import InputError
+
+if TYPE_CHECKING:
+    from surebound.expressions import Expression
+
+_DIGITS = 15
+
+
+class Interval(tuple[Any, Any]):
+    """The pair `(lower, upper)`. In a model it is some value in that range, a new one at each use.
+
+    The ends may also be two arrays of one shape, whose entries are independent.
+    """
+
+    __slots__ = ()
+    __array_priority__ = 100  # NumPy must not read the pair as a vector in `array * interval`
+
+    def __new__(cls, lower: Any, upper: Any) -> Interval:
+        if not (type(lower) is float and type(upper) is float and lower <= upper):
+            _check_ends(lower, upper)
+        return super().__new__(cls, (lower, upper))
+
+    def __getnewargs__(self) -> tuple[Any, Any]:
+        return self[0], self[1]
+
+    @property
+    def lower(self) -> Any:
+        return self[0]
+
+    @property
+    def upper(self) -> Any:
+        return self[1]
+
+    def __contains__(self, item: object) -> bool:
+        """Whether a number, or all of another interval, lies inside. Nothing is rounded."""
+        if isinstance(item, Interval):
+            return item[0] in self and item[1] in self
+        if not is_number(item):
+            raise TypeError(f"an interval holds numbers, not {type(item).__name__}")
+        return not is_nan(item) and _plain(self[0]) <= _plain(item) <= _plain(self[1])
+
+    def __format__(self, spec: str) -> str:
+        """Rounded outward. `.6` or `.6g` asks for six digits, and `>30` pads."""
+        match = re.fullmatch(r"(.*?)(?:\.(\d+)g?)?", spec)
+        if not is_number(self[0]) or not is_number(self[1]) or match is None:
+            return format(f"Interval({self[0]!r}, {self[1]!r})", spec)
+        digits = max(1, int(match[2] or _DIGITS))
+        lower, upper = _text(self[0], digits, ROUND_FLOOR), _text(self[1], digits, ROUND_CEILING)
+        return format(f"[{lower}, {upper}]", match[1])
+
+    def __repr__(self) -> str:
+        return format(self)
+
+    def __neg__(self) -> Expression:
+        return -_operand(self)
+
+    def __add__(self, other: Any) -> Any:
+        return _combine("ADD", self, other)
+
+    def __radd__(self, other: Any) -> Any:
+        return _combine("ADD", other, self)
+
+    def __sub__(self, other: Any) -> Any:
+        return _combine("SUB", self, other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _combine("SUB", other, self)
+
+    def __mul__(self, other: Any) -> Any:
+        return _combine("MUL", self, other)
+
+    def __rmul__(self, other: Any) -> Any:
+        return _combine("MUL", other, self)
+
+    def __truediv__(self, other: Any) -> Any:
+        return _combine("DIV", self, other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return _combine("DIV", other, self)
+
+    def __pow__(self, other: Any) -> Any:
+        return _combine("POW", self, other)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, float | int | Decimal | Real)
+
+
+def is_nan(number: Any) -> bool:
+    return number.is_nan() if isinstance(number, Decimal) else bool(number != number)
+
+
+def _check_ends(lower: Any, upper: Any) -> None:
+    for end in (lower, upper):
+        if not (is_number(end) or isinstance(end, list | tuple) or hasattr(end, "shape")):
+            raise InputError(f"an Interval's ends must be numbers or arrays, not {end!r}")
+        if is_number(end) and is_nan(end):
+            raise InputError(f"Interval({lower}, {upper}): an end is NaN")
+    if is_number(lower) and is_number(upper) and _plain(lower) > _plain(upper):
+        raise InputError(f"Interval({lower}, {upper}): the lower end is above the upper end")
+
+
+def _plain(number: Any) -> Any:
+    """The same number in a type that compares exactly, which NumPy's do not."""
+    if type(number) in (float, int, Fraction, Decimal):
+        return number
+    if isinstance(number, Integral):
+        return int(number)
+    return float(number) if abs(number) == math.inf else Fraction(*number.as_integer_ratio())
+
+
+def _text(number: Any, digits: int, rounding: str) -> str:
+    number = _plain(number)
+    if number in (-math.inf, math.inf):
+        return str(float(number))
+    context = Context(prec=digits, rounding=rounding)
+    rounded = context.divide(*number.as_integer_ratio()).normalize(context)
+    return format(rounded, "f" if -5 <= rounded.adjusted() < digits else "e")
+
+
+# Imported late, since expressions are made of intervals, and results need no NumPy to print.
+def _operand(interval: Interval) -> Expression:
+    from surebound.expressions import as_expression
+
+    return as_expression(interval)
+
+
+def _combine(op: str, left: Any, right: Any) -> Any:
+    from solver_core.model.graph import Op
+    from surebound.expressions import combine
+
+    return combine(Op[op], left, right)
