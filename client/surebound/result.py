@@ -11,8 +11,9 @@ from typing import overload
 from solver_core.model.answer import Answer, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
-from surebound.expressions import Variable, VariableArray
+from surebound.expressions import Variable
 from surebound.interval import Interval
+from surebound.vectors import VariableArray
 
 _SHOWN = 10
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver_core.model.answer import Status, Stop
-from surebound.text import harmless, outward, width
+from surebound.interval import Interval
+from surebound.text import harmless, width
 
 if TYPE_CHECKING:
     from surebound.result import Intervals, Result
@@ -44,7 +45,7 @@ def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     if result.stopped_by:
         yield "stopped by", f"{result.stopped_by} ({_MEANINGS[result.stopped_by]})"
     if result.objective is not None:
-        yield "objective", "[{}, {}]".format(*outward(*result.objective, _OBJECTIVE_DIGITS))
+        yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
     for module, constraints in result.modules.items():
         if constraints:
             yield harmless(module), _listed(constraints, everything)
@@ -74,9 +75,10 @@ def _variables(domains: Intervals, point: Intervals | None, everything: bool) ->
     return lines
 
 
-def _ends(intervals: Intervals, count: int) -> list[tuple[str, str]]:
+def _ends(intervals: Intervals, count: int) -> list[list[str]]:
     lower, upper = (ends[:count].tolist() for ends in intervals._box)
-    return [outward(lo, hi, _DOMAIN_DIGITS) for lo, hi in zip(lower, upper, strict=True)]
+    texts = (f"{interval:.{_DOMAIN_DIGITS}}" for interval in map(Interval, lower, upper))
+    return [text.strip("[]").split(", ") for text in texts]
 
 
 def _census(domains: Intervals) -> str:

@@ -39,11 +39,20 @@ def test_a_result_is_read_by_name(solver, blend):
     assert (result.status, result.stopped_by) == ("optimal", None)
     assert lo < Fraction(32, 35) < hi
     assert list(result.domains) == ["oats", "beans"]
-    assert result.domains["beans"].lo < Fraction(4, 7) < result.domains["beans"].hi
+    assert Fraction(4, 7) in result.domains["beans"]
     assert "rye" not in result.domains
-    oats, beans = (Fraction(interval.hi) for interval in result.point.values())
+    oats, beans = (Fraction(hi) for _, hi in result.point.values())
     assert oats + 4 * beans >= 4
     assert 3 * oats + 5 * beans >= 8
+
+
+def test_a_result_is_read_by_variable(solver):
+    model = surebound.Model()
+    area, sides = model.variable("area"), model.variables("side", 2, 1, [2, 3])
+    model.add(area == sides[0] * sides[1])
+    domains = solver.narrow(model).domains
+    assert domains[area] == (1, 6)
+    assert domains[sides] == [(1, 2), (1, 3)]
 
 
 def test_a_result_says_which_module_took_what(solver, blend):
