@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from solver_core.formats.limits import Limits
+from solver_core.formats.minibex.reader import read_minibex
 from solver_core.formats.mps.reader import read_mps
 from solver_core.formats.source import Source, quoted
 from solver_core.model.errors import InputError, ReadWarning
@@ -14,7 +15,7 @@ from solver_core.model.problem import Problem
 
 __all__ = ["FORMATS", "Limits", "parse", "read"]
 
-_READERS: dict[str, Callable[[Source], Problem]] = {"mps": read_mps}
+_READERS: dict[str, Callable[[Source], Problem]] = {"mps": read_mps, "minibex": read_minibex}
 _EXTENSIONS = {"mps": "mps", "bch": "minibex", "mbx": "minibex"}
 _OPENINGS = {
     "mps": re.compile(rb"(?:\s|\*.*)*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE),
@@ -44,7 +45,7 @@ def read(
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from error
     if too_large:
-        raise InputError(f"{name}: the file exceeds the limit file_bytes = {limits.file_bytes}")
+        raise InputError(f"{name}: the file {limits.exceeded('file_bytes')}")
     return parse(data, name, format, warn=warn, limits=limits)
 
 

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     file_bytes: int = 2_000_000_000  # after unpacking
-    nesting: int = 200  # of brackets, calls, powers and loops
-    expansion: int = 10_000_000  # steps that loops, functions and arrays may unfold into
+    nesting: int = 100_000  # of brackets in one expression
+    call_depth: int = 100  # of loops, sums and function calls inside one another
+    expansion: int = 20_000_000  # steps that loops, sums, functions and arrays unfold into
     digits: int = 1_200  # of one number; any double written out in full has fewer
-    exponent: int = 5_000  # of ten, in one number
+    exponent: int = 2_000  # of ten, in one number
+
+    def exceeded(self, limit: str) -> str:
+        """The end of a message about something that goes past a limit."""
+        return f"exceeds the limit {limit} = {getattr(self, limit)}"

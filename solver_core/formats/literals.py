@@ -20,7 +20,7 @@ def exact_decimal(word: str, limits: Limits) -> Fraction:
         hint = ": write decimals with a point, and no separators" if "," in word else ""
         raise InputError(f"{quoted(word)} is not a number{hint}")
     if len(match[1]) > limits.digits:
-        raise InputError(f"{quoted(word)} exceeds the limit digits = {limits.digits}")
+        raise InputError(f"{quoted(word)} {limits.exceeded('digits')}")
     if match[2] and abs(float(match[2])) > limits.exponent:
-        raise InputError(f"{quoted(word)} exceeds the limit exponent = {limits.exponent}")
+        raise InputError(f"{quoted(word)} {limits.exceeded('exponent')}")
     return Fraction(Decimal(f"{match[1]}e{match[2] or 0}"))

@@ -80,7 +80,7 @@ def _unpack(data: bytes, name: str, limits: Limits) -> bytes:
             raise InputError(f"{name}: the compressed file is cut short or damaged") from error
         data = unpacked.getvalue()
     if len(data) > limits.file_bytes:
-        raise InputError(f"{name}: the text exceeds the limit file_bytes = {limits.file_bytes}")
+        raise InputError(f"{name}: the text {limits.exceeded('file_bytes')}")
     for magic, archive in _OTHER_ARCHIVES.items():
         if data.startswith(magic):
             raise InputError(f"{name}: unpack this {archive} file first, or use gzip or bzip2")

@@ -1,0 +1,1 @@
+"""Minibex: tokens become postfix code, whose running adds nodes to the expression graph."""
