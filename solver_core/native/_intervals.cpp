@@ -1,0 +1,115 @@
+// Interval evaluation and propagation, for Python.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+
+#include "arrays.hpp"
+#include "interval/propagation.hpp"
+
+namespace {
+
+using namespace interval;
+using Ends = std::pair<In<double>, In<double>>;
+using GraphArrays = std::tuple<In<std::uint8_t>, In<Index>, In<Index>, Ends>;
+using RowArrays = std::tuple<In<std::int64_t>, In<Index>, Ends, Ends>;
+
+constexpr std::size_t kSlice = 1 << 16;  // nodes between looks at the budget: milliseconds
+constexpr const char* kMismatch = "the arrays differ in length";
+
+template <class Array>
+std::vector<Interval> read(const Array& lower, const Array& upper) {
+    require(lower.size() == upper.size(), kMismatch);
+    std::vector<Interval> intervals(lower.size());
+    for (std::size_t i = 0; i < intervals.size(); ++i) intervals[i] = between(lower(i), upper(i));
+    return intervals;
+}
+
+// Writes -0 as 0. It looks at bits, so the caller's floating-point environment plays no part.
+void write(Interval x, Out<double>& lower, Out<double>& upper, std::size_t i) {
+    const auto tidy = [](double end) {
+        constexpr double negative_zero = -0.0;
+        return std::memcmp(&end, &negative_zero, sizeof end) ? end : 0.0;
+    };
+    lower(i) = tidy(x.lo);
+    upper(i) = tidy(x.hi);
+}
+
+Graph read_graph(const GraphArrays& arrays, std::size_t variables) {
+    const auto& [op, left, right, constants] = arrays;
+    require(left.size() == op.size() && right.size() == op.size(), kMismatch);
+    Graph graph{op.data(), left.data(), right.data(), op.size(), variables,
+                read(constants.first, constants.second)};
+    graph.constants.push_back(kPi);
+    return graph;
+}
+
+Rows read_rows(const RowArrays& arrays, std::size_t variables) {
+    const auto& [starts, columns, coefficients, sides] = arrays;
+    Rows rows{{starts.data(), starts.data() + starts.size()},
+              {columns.data(), columns.data() + columns.size()},
+              read(coefficients.first, coefficients.second),
+              read(sides.first, sides.second)};
+    require(starts.size() == rows.size() + 1 && columns.size() == rows.coefficients.size(), kMismatch);
+    require(std::is_sorted(rows.starts.begin(), rows.starts.end()) && rows.starts.back() == columns.size(),
+            "the row starts do not rise to the number of entries");
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+        require(is_index(columns(k), variables), "a row names an unknown variable");
+        require(!rows.coefficients[k].empty(), "a coefficient holds no real number");
+    }
+    return rows;
+}
+
+void build(Network* place, const In<bool>& integer, const RowArrays& rows, const GraphArrays& graph,
+           const In<Index>& roots, const Ends& sides) {
+    const RoundUpward rounding;
+    const std::vector<Interval> ranges = read(sides.first, sides.second);
+    require(ranges.size() == roots.size(), kMismatch);
+    std::vector<Demand> demands(roots.size());
+    for (std::size_t i = 0; i < roots.size(); ++i) demands[i] = {roots(i), ranges[i]};
+    new (place) Network({integer.data(), integer.data() + integer.size()}, read_rows(rows, integer.size()),
+                        Tapes(read_graph(graph, integer.size()), demands));
+}
+
+std::optional<std::size_t> contract(const Network& network, Out<double> lower, Out<double> upper,
+                                    nb::handle budget) {
+    require(lower.size() == network.integer.size(), "the box does not match the variables");
+    std::vector<Interval> box;
+    std::optional<Propagation> propagation;
+    Outcome outcome;
+    do {  // Python runs only between slices, in its own rounding mode
+        const nb::gil_scoped_release released;
+        const RoundUpward rounding;
+        if (!propagation) {
+            box = read(lower, upper);
+            propagation.emplace(network, box.data());
+        }
+        outcome = propagation->advance(kSlice);
+    } while (outcome == Outcome::Paused && budget.attr("stopped_by").is_none());
+    if (outcome == Outcome::Empty) return std::nullopt;
+    for (std::size_t j = 0; j < box.size(); ++j) write(box[j], lower, upper, j);
+    return propagation->work();
+}
+
+void enclose(const GraphArrays& graph, const In<Index>& roots, const Ends& box, Out<double>& lower,
+             Out<double>& upper, Out<bool>& defined) {
+    const std::size_t count = roots.size();
+    require(lower.size() == count && upper.size() == count && defined.size() == count, kMismatch);
+    const RoundUpward rounding;
+    const auto image = images(read_graph(graph, box.first.size()), {roots.data(), roots.data() + count},
+                              read(box.first, box.second));
+    for (std::size_t i = 0; i < count; ++i) {
+        write(image[roots(i)].range, lower, upper, i);
+        defined(i) = image[roots(i)].defined;
+    }
+}
+
+}  // namespace
+
+NB_MODULE(_intervals, module) {
+    const auto in = nb::arg();
+    const auto out = nb::arg().noconvert();
+    nb::class_<Network>(module, "Network")
+        .def("__init__", build, WithoutGil())
+        .def("contract", contract, out, out, in);
+    module.def("enclose", enclose, in, in, in, out, out, out, WithoutGil());
+}
