@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, NoReturn, cast
 
 import surebound
@@ -85,12 +86,10 @@ def _answer(arguments: argparse.Namespace) -> Result:
     flags = {name: getattr(arguments, name) for name in Keywords.__annotations__}
     keywords = cast(Keywords, {name: value for name, value in flags.items() if value is not None})
     options_of(keywords)  # a wrong flag should not wait for a long file to be read
-    result: Result
-    if arguments.server is None:
-        result = getattr(surebound, arguments.command)(_read(arguments.file), **keywords)
-    else:
-        with surebound.connect(arguments.server) as server:
-            result = getattr(server, arguments.command)(_read(arguments.file), **keywords)
+    address = arguments.server
+    with nullcontext(surebound) if address is None else surebound.connect(address) as solver:
+        run = solver.narrow if arguments.command == "narrow" else solver.solve
+        result: Result = run(_read(arguments.file), **keywords)
     return result
 
 

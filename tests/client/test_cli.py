@@ -58,7 +58,8 @@ def test_json_holds_the_optimum(answer):
     found = answer("solve", "-", stdin=BLEND.read_text())
     assert (found["status"], found["stopped_by"]) == ("optimal", None)
     assert found["objective"][0] < Fraction(32, 35) < found["objective"][1]
-    assert found["domains"]["oats"][0] < Fraction(12, 7) < found["domains"]["oats"][1]
+    lo, hi = map(float, found["domains"]["oats"])
+    assert lo < Fraction(12, 7) < hi
 
 
 def test_json_spells_infinities_and_names_the_modules(answer):
