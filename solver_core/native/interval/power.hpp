@@ -52,8 +52,8 @@ inline Interval inverse_power(double x, std::int64_t n) {
 inline Interval root(double x, std::int64_t n) {
     if (n == 1 || x == 0 || x == 1) return x;
     if (x == kInfinity) return kOverflow;
-    if (x < 0x1p-1000 && n <= 900) {  // subnormal powers are too coarse to prove much
-        const int shift = static_cast<int>(900 / n);
+    if ((x < 0x1p-1000 || x > 0x1p1000) && n <= 900) {  // rescale, exactly, into the normal range
+        const int shift = static_cast<int>((x < 1 ? 900 : -900) / n);
         return root(mul_up(x, power_of_two(shift * n)), n) * power_of_two(-shift);
     }
     double guess = std::pow(x, 1.0 / n);
