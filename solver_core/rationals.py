@@ -43,7 +43,7 @@ def apply(op: int, left: Rational, right: Rational) -> Rational | None:
 
 def _integer_power(base: Rational, exponent: Rational) -> Rational | None:
     bits = max(abs(base.numerator), base.denominator).bit_length() - 1
-    if bits * abs(exponent) > MAX_BITS or (base == 0 and exponent < 0):
+    if bits * abs(int(exponent)) > MAX_BITS or (base == 0 and exponent < 0):
         return None
     return Fraction(base) ** int(exponent)
 

@@ -81,7 +81,7 @@ class Operand:
 
     def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
         if other is None or isinstance(other, str):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         return self._compared(other, at_least=True, at_most=True)
 
     def __lt__(self, other: Any) -> NoReturn:
@@ -135,6 +135,12 @@ class Expression(Operand):
         return "<surebound expression>"
 
 
+class Formula(Expression):
+    """Any other node. Python turns `a <= b` round if b's class derives from a's, so none does."""
+
+    __slots__ = ()
+
+
 class Variable(Expression):
     """Made by `Model.variable`. A model has one object for each variable."""
 
@@ -162,7 +168,7 @@ class LinearSum(Expression):
         self._terms = terms
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Constraint:
     """A comparison of expressions, or of arrays of them, to give to `Model.add`."""
 
@@ -170,9 +176,11 @@ class Constraint:
     _lower: Any
     _upper: Any
     _same_variable: bool | None = None  # lets `x in [y, x]` work
+    _tested: bool = False  # `x == y == z` hands on only its first link, which add() refuses
 
     def __bool__(self) -> bool:
         if self._same_variable is not None:
+            self._tested = True
             return self._same_variable
         raise InputError(
             "a constraint is neither true nor false, so it cannot follow `if`, `and` or `or`: "
@@ -197,7 +205,7 @@ def as_expression(value: Any) -> Expression:
     low, high = ends(value, False, "a constant in an expression")
     if low == -math.inf or high == math.inf or low == math.inf or high == -math.inf:
         raise InputError("a constant in an expression is infinite")
-    return Expression(Op.CONSTANT, value, 0, None)
+    return Formula(Op.CONSTANT, value, 0, None)
 
 
 def combine(op: Op, left: Any, right: Any) -> Any:
@@ -210,10 +218,10 @@ def combine(op: Op, left: Any, right: Any) -> Any:
     if op == Op.POW and not isinstance(right, Expression | Interval):
         exponent = exact(right, False, "an exponent")
         if exponent == int(exponent):
-            if abs(exponent) >= 2**31:
+            if abs(int(exponent)) >= 2**31:
                 raise InputError(f"the exponent {right} is beyond the limit of {2**31 - 1}")
-            return Expression(Op.POWI, first, int(exponent), first._model)
-    return Expression(op, first, second, common_model(first._model, second._model))
+            return Formula(Op.POWI, first, int(exponent), first._model)
+    return Formula(op, first, second, common_model(first._model, second._model))
 
 
 def transform(op: Op, operand: Any) -> Any:
@@ -223,7 +231,7 @@ def transform(op: Op, operand: Any) -> Any:
 
         return transform_array(op, operand)
     expression = as_expression(operand)
-    return Expression(op, expression, 0, expression._model)
+    return Formula(op, expression, 0, expression._model)
 
 
 def common_model(first: Model | None, second: Model | None) -> Model | None:

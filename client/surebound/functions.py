@@ -8,7 +8,7 @@ from typing import Any
 
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Op
-from surebound.expressions import Expression, combine, transform
+from surebound.expressions import Expression, Formula, combine, transform
 
 __all__ = [
     "acos",
@@ -35,7 +35,7 @@ __all__ = [
     "tanh",
 ]
 
-pi = Expression(Op.PI, 0, 0, None)
+pi: Expression = Formula(Op.PI, 0, 0, None)
 
 
 def sqrt(x: Any) -> Any:

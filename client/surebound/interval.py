@@ -7,12 +7,9 @@ import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from solver_core.model.errors import InputError
-
-if TYPE_CHECKING:
-    from surebound.expressions import Expression
 
 _DIGITS = 15
 
@@ -62,8 +59,8 @@ class Interval(tuple[Any, Any]):
     def __repr__(self) -> str:
         return format(self)
 
-    def __neg__(self) -> Expression:
-        return -_operand(self)
+    def __neg__(self) -> Any:
+        return _combine("MUL", -1, self)
 
     def __add__(self, other: Any) -> Any:
         return _combine("ADD", self, other)
@@ -130,12 +127,6 @@ def _text(number: Any, digits: int, rounding: str) -> str:
 
 
 # Imported late, since expressions are made of intervals, and results need no NumPy to print.
-def _operand(interval: Interval) -> Expression:
-    from surebound.expressions import as_expression
-
-    return as_expression(interval)
-
-
 def _combine(op: str, left: Any, right: Any) -> Any:
     from solver_core.model.graph import Op
     from surebound.expressions import combine

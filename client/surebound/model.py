@@ -83,7 +83,7 @@ class Model:
                 name += "'"
         _check_name(name, "a constraint")
         try:
-            if not isinstance(constraint, Constraint):
+            if not isinstance(constraint, Constraint) or constraint._tested:
                 raise InputError(_not_a_constraint(constraint))
             body = constraint._body
             if isinstance(body, ExpressionArray):
@@ -198,9 +198,8 @@ def _check_name(name: object, what: str) -> None:
 
 
 def _not_a_constraint(value: object) -> str:
+    if isinstance(value, Constraint):
+        return "comparisons cannot be chained or tested: add `x == y` and `y == z` one by one"
     if isinstance(value, bool | np.bool_):
-        return (
-            f"Python has already evaluated it to {value}: a comparison must hold an expression, "
-            "and can be neither chained nor !="
-        )
+        return f"Python has already evaluated it to {value}: compare an expression by <=, >= or =="
     return f"a comparison with <=, >= or == is needed, not {type(value).__name__}"

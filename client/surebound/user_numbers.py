@@ -19,8 +19,10 @@ Shape = tuple[int, ...]
 
 def exact(number: Any, decimal: bool, place: str) -> Exact:
     """The number's value. With `decimal`, a float is the decimal that it prints as."""
-    if isinstance(number, np.ndarray | np.bool_) and number.ndim == 0:
-        number = number.item() if number.dtype == bool else number[()]
+    if isinstance(number, np.ndarray) and number.ndim == 0:
+        number = number[()]
+    if isinstance(number, np.bool_):
+        return int(number)
     if not is_number(number):
         raise InputError(f"{place} must be a number, not {type(number).__name__}")
     if is_nan(number):
@@ -42,10 +44,6 @@ def exact(number: Any, decimal: bool, place: str) -> Exact:
     if value is None or not representable(value):
         raise InputError(f"{place} has a magnitude outside 5e-324 to 1.8e308")
     return value
-
-
-def is_sparse(data: Any) -> bool:
-    return hasattr(data, "tocoo")
 
 
 def as_array(data: Any, place: str) -> NDArray[Any]:
@@ -91,7 +89,7 @@ def matrix(data: Any, decimal: bool, place: str) -> tuple[Shape, Ints, Ranges]:
     """
     if isinstance(data, Interval):
         return _uncertain_matrix(data, decimal, place)
-    if is_sparse(data):
+    if hasattr(data, "tocoo"):
         entries = data.tocoo()
         shape, values = entries.shape, entries.data
         positions = np.ravel_multi_index(entries.coords, shape) if len(values) else entries.col

@@ -16,6 +16,7 @@ from solver_core.model.numbers import Ranges
 from surebound import user_numbers
 from surebound.expressions import (
     Expression,
+    Formula,
     LinearSum,
     Operand,
     Variable,
@@ -52,7 +53,7 @@ class ExpressionArray(Operand):
         if isinstance(index, int | np.integer):
             return entries[index]
         chosen = _chosen(np.arange(len(self)), index)
-        return ExpressionArray(self._model, [entries[place] for place in chosen.tolist()])
+        return FormulaArray(self._model, [entries[place] for place in chosen.tolist()])
 
     def __repr__(self) -> str:
         return f"<array of {len(self)} surebound expressions>"
@@ -110,14 +111,18 @@ class ExpressionArray(Operand):
             terms = Terms.of(size, rows, self._indices[columns], values)
             if len(shape) == 1:
                 return LinearSum(self._model, terms)
-            return ExpressionArray(self._model, terms)
+            return FormulaArray(self._model, terms)
         entries = self._entries()
         sums = _sums(size, rows, values, [entries[column] for column in columns.tolist()])
-        return sums[0] if len(shape) == 1 else ExpressionArray(self._model, sums)
+        return sums[0] if len(shape) == 1 else FormulaArray(self._model, sums)
+
+
+class FormulaArray(ExpressionArray):
+    """Any array but one of variables, kept beside that class for the reason given at `Formula`."""
 
 
 class VariableArray(ExpressionArray):
-    """Made by `Model.variables`. An index gives a variable; a slice, list or mask gives an array."""
+    """Made by `Model.variables`. An index gives a variable, and a slice or mask an array."""
 
     _model: Model
 
@@ -157,7 +162,7 @@ def combine_arrays(op: Op, left: Any, right: Any) -> Any:
     model = common_model(getattr(left, "_model", None), getattr(right, "_model", None))
     terms = None if model is None else _combine_terms(op, left, right, model, sizes[0])
     if terms is not None:
-        return ExpressionArray(model, terms)
+        return FormulaArray(model, terms)
     pairs = zip(_each(left, sizes[0]), _each(right, sizes[0]), strict=True)
     return _array_of([combine(op, first, second) for first, second in pairs])
 
@@ -167,7 +172,7 @@ def transform_array(op: Op, operand: Any) -> ExpressionArray:
         raise InputError(f"{op.name.lower()} needs an expression, not {type(operand).__name__}")
     linear = operand._linear() if isinstance(operand, ExpressionArray) else None
     if op == Op.NEG and linear is not None:
-        return ExpressionArray(operand._model, -linear)
+        return FormulaArray(operand._model, -linear)
     return _array_of([transform(op, entry) for entry in _each(operand, _length(operand))])
 
 
@@ -215,7 +220,7 @@ def _sums(size: int, rows: Ints, coefficients: Ranges, factors: list[Any]) -> li
         value: Any = coefficients.low[entry]
         if uncertain[entry]:
             value = Interval(value, coefficients.high[entry])
-        constant = Expression(Op.CONSTANT, value, 0, None)
+        constant = Formula(Op.CONSTANT, value, 0, None)
         products[row].append(constant if factor is None else constant * factor)
     return [_total(row) for row in products]
 
@@ -228,7 +233,7 @@ def _array_of(entries: list[Expression]) -> ExpressionArray:
     model = None
     for entry in entries:
         model = common_model(model, entry._model)
-    return ExpressionArray(model, entries)
+    return FormulaArray(model, entries)
 
 
 def _is_operand(value: Any) -> bool:
