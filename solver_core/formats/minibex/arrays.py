@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solver_core.formats.minibex.scalars import Scalar
 from solver_core.model.errors import InputError
 
-Array = NDArray[np.object_]
+Array = NDArray[Any]  # of scalars
 Value = Scalar | Array
 Shape = tuple[int, ...]
 

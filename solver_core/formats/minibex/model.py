@@ -11,6 +11,7 @@ from solver_core.model.errors import InputError
 from solver_core.model.graph import Graph, Op
 from solver_core.model.numbers import Exact, Numbers, Ranges
 from solver_core.model.problem import Objective, Problem, Relations, Variables
+from solver_core.propagation.evaluate import enclose
 
 End = Exact | Node
 
@@ -109,8 +110,6 @@ class ModelBuilder:
         roots = [end.number for _, _, end, _ in ends] + [d.node for d in exponents + widths]
         if not roots:
             return
-        from solver_core.propagation.evaluate import enclose  # few models need that kernel
-
         anywhere = np.full(len(self._names), np.inf)
         lower, upper, _ = enclose(graph, np.array(roots, dtype=np.int32), Box(-anywhere, anywhere))
         found = dict(zip(roots, zip(lower.tolist(), upper.tolist(), strict=True), strict=True))

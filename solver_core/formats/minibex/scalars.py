@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
-from fractions import Fraction
 from typing import NamedTuple
 
-from solver_core import rationals
 from solver_core.formats.literals import OUT_OF_RANGE
 from solver_core.model.errors import InputError
 from solver_core.model.graph import GraphBuilder, Op
 from solver_core.model.numbers import Exact, representable
+from solver_core.rationals import Rational, apply
 
 _LARGEST_EXPONENT = 2**31 - 1
 
@@ -37,6 +36,7 @@ class Span:
     low: Exact | Node
     high: Exact | Node
     node: Node | None = None
+    origin: tuple[Op, Scalar, Scalar] | None = None  # as a value, a moved set follows its original
 
 
 Scalar = Exact | Node | Span  # a float is an infinity
@@ -61,6 +61,8 @@ class Scalars:
         if isinstance(value, Node):
             return value
         if isinstance(value, Span):
+            if value.origin:
+                return self._combined(*value.origin)
             value.node = value.node or self._unknown(value.low, value.high)
             return value.node
         if isinstance(value, float):
@@ -68,11 +70,11 @@ class Scalars:
         return Node(self.graph.constant(storable(value)), Depends.NOTHING)
 
     def span(self, low: Scalar, high: Scalar) -> Scalar:
-        low, high = (self.node(end) if isinstance(end, Span) else end for end in (low, high))
+        low, high = self._end(low), self._end(high)
         return low if low == high else Span(low, high)
 
     def unary(self, op: Op, value: Scalar) -> Scalar:
-        if isinstance(value, int | Fraction):
+        if isinstance(value, Rational):
             if (folded := _fold(op, value, 0)) is not None:
                 return folded
         elif op is Op.NEG and isinstance(value, float):
@@ -83,23 +85,26 @@ class Scalars:
         return Node(self.graph.node(op, operand.number), operand.depends)
 
     def binary(self, op: Op, left: Scalar, right: Scalar) -> Scalar:
-        if isinstance(right, int | Fraction):
+        if isinstance(right, Rational):
             if op is Op.POW and right.denominator == 1:
                 return self._integer_power(left, right.numerator)
-            if isinstance(left, int | Fraction) and (folded := _fold(op, left, right)) is not None:
+            if isinstance(left, Rational) and (folded := _fold(op, left, right)) is not None:
                 return folded
         if self.in_set and (moved := self._moved_set(op, left, right)) is not None:
             return moved
-        first, second = self.node(left), self.node(right)
         if op is Op.POW and isinstance(right, Node) and right.depends is Depends.NOTHING:
             self.exponents.append(Doubt(right.number, self.line))
+        return self._combined(op, left, right)
+
+    def _combined(self, op: Op, left: Scalar, right: Scalar) -> Node:
+        first, second = self.node(left), self.node(right)
         number = self.graph.node(op, first.number, second.number)
         return Node(number, max(first.depends, second.depends))
 
     def _integer_power(self, base: Scalar, exponent: int) -> Scalar:
-        if isinstance(base, int | Fraction):
-            if (folded := _fold(Op.POWI, base, exponent)) is not None:
-                return folded
+        folded = _fold(Op.POWI, base, exponent) if isinstance(base, Rational) else None
+        if folded is not None:
+            return folded
         if abs(exponent) > _LARGEST_EXPONENT:
             raise InputError(f"an integer power must be at most {_LARGEST_EXPONENT} in size")
         operand = self.node(base)
@@ -107,11 +112,11 @@ class Scalars:
 
     def _moved_set(self, op: Op, left: Scalar, right: Scalar) -> Span | None:
         """A set under a strictly monotone rational shift or scale, which maps ends to ends."""
-        if isinstance(right, Span) and op is Op.SUB and isinstance(left, int | Fraction):
+        if isinstance(right, Span) and op is Op.SUB and isinstance(left, Rational):
             return self._moved_set(Op.ADD, self.unary(Op.NEG, right), left)
         if isinstance(right, Span) and op in (Op.ADD, Op.MUL):
             left, right = right, left
-        if not (isinstance(left, Span) and isinstance(right, int | Fraction)):
+        if not (isinstance(left, Span) and isinstance(right, Rational)):
             return None
         scales = op in (Op.MUL, Op.DIV) and right != 0
         if not scales and op not in (Op.ADD, Op.SUB):
@@ -121,8 +126,11 @@ class Scalars:
             sign * end if isinstance(end, float) else self.binary(op, end, right)
             for end in (left.low, left.high)
         ]
-        moved = self.span(*ends[::sign])
-        return moved if isinstance(moved, Span) else None
+        low, high = (self._end(end) for end in ends[::sign])
+        return Span(low, high, origin=(op, left, right))
+
+    def _end(self, value: Scalar) -> Exact | Node:
+        return self.node(value) if isinstance(value, Span) else value
 
     def _unknown(self, low: Exact | Node, high: Exact | Node) -> Node:
         if any(isinstance(end, Node) and end.depends is Depends.VARIABLES for end in (low, high)):
@@ -147,9 +155,9 @@ def storable(number: Exact) -> Exact:
     return number
 
 
-def _fold(op: Op, left: Fraction | int, right: Fraction | int) -> Fraction | int | None:
+def _fold(op: Op, left: Rational, right: Rational) -> Rational | None:
     """None leaves the operation to the graph: it is undefined, irrational or too long."""
-    result = rationals.apply(op, left, right)
+    result = apply(op, left, right)
     if result is None or not representable(result):
         return None
     return result.numerator if result.denominator == 1 else result

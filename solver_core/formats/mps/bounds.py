@@ -14,17 +14,23 @@ _FORM = "a bound type, a set name, a column and a number"
 
 def read_variables(lines: Lines, names: Words, marked: Bools) -> Variables:
     """`marked` tells which columns stand between integer markers."""
+    if not len(lines) and not marked.any():
+        zeros, infinite = np.zeros(len(names)), np.full(len(names), np.inf)
+        lower, upper = Numbers.decimals(zeros), Numbers.decimals(infinite)
+        return Variables(tuple(names.strings()), lower, upper, marked)
     kinds, words, columns, values = _entries(lines, names)
     words.refuse(repeats(columns * np.int64(len(_KINDS)) + kinds), "this bound on {} is repeated")
 
     def of_kind(*wanted: int) -> Bools:
-        return np.isin(kinds, wanted)
+        return np.array([kind in wanted for kind in range(len(_KINDS))])[kinds]
 
     def named_by(entries: Bools) -> Bools:
         return np.bincount(columns[entries], minlength=len(names)) > 0
 
     def side(default: Numbers, sets: Bools, implied: Numbers) -> Numbers:
         entries = np.flatnonzero(sets)
+        if not len(entries):
+            return default
         numbers = values.where(kinds < _FR, implied).take(entries)
         last = ~repeats(columns[entries][::-1])[::-1]
         bounds = replaced(default, columns[entries[last]], numbers.take(np.flatnonzero(last)))
@@ -69,8 +75,9 @@ def _entries(lines: Lines, names: Words) -> tuple[Ints, Words, Ints, Numbers]:
     if len(unclear):
         second, third = lines[unclear].field(1), lines[unclear].field(2)
         nameless = (third.find(names) < 0) & (second.find(names) >= 0)
-        third[nameless].numbers(limiting=True)
         named[unclear[nameless]] = False
+    if (needless := ~valued & (lines.counts == 3 + named)).any():
+        lines[needless].field(2 + named[needless]).numbers(limiting=True)  # must still be a number
 
     kept = in_first_set(lines, named, 1, "BOUNDS")
     lines, kinds, valued, place = lines[kept], kinds[kept], valued[kept], 1 + named[kept]

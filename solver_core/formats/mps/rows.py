@@ -31,6 +31,8 @@ class DeclaredRows:
         kinds, names = lines.field(0).keywords(_KINDS), lines.field(1)
         lines.field(0).refuse(kinds < 0, "the row type {} is not one of N, E, L, G")
         names.refuse(names.distinct()[0] != np.arange(len(names)), "the row {} is declared twice")
+        if (names.byte(0) == ord("$")).any():
+            names.refuse(names.keywords(["$"]) == 0, "{} starts a comment, so it cannot name a row")
         free = np.flatnonzero(kinds == _N)
         if len(objective_name):
             name = objective_name.field(objective_name.counts - 1)

@@ -46,8 +46,8 @@ def split_sections(source: Source) -> Sections:
     name = ""
     if "NAME" in found:
         title = found["NAME"]
-        title[1:].expect(np.arange(len(title) - 1) + title.counts[0] == 1, "a section")
-        name = " ".join(title.strings(0)[1:] if len(title) == 1 else title.strings(1))
+        title.expect(np.arange(len(title)) == 0, "a section")
+        name = " ".join(title.strings(0)[1:])
     return Sections(
         name,
         _maximizes(source, found),
@@ -61,7 +61,7 @@ def _sections(source: Source, lines: Lines) -> dict[str, Lines]:
     leading = lines.field(0)
     alone = lines.counts == 1
     unindented = (leading.byte(-1) == ord("\n")) | (leading.offsets == 0)
-    candidates = np.flatnonzero(alone | unindented | (np.arange(len(lines)) == 0))
+    candidates = np.flatnonzero(alone | unindented | (np.arange(len(lines)) < len(_TITLED)))
     keywords = leading[candidates].keywords(_HEADERS)
     # Free MPS need not indent its data, and a set is often called RHS.
     is_table = (keywords >= len(_TITLED)) & (keywords < len(_TITLED + _TABLES))

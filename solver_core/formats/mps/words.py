@@ -159,15 +159,19 @@ class Lines:
 
 def replaced(numbers: Numbers, places: Ints, others: Numbers) -> Numbers:
     """A copy of the numbers with `others` at the places, which all differ."""
-    source = np.arange(len(numbers))
-    source[places] = len(numbers) + np.arange(len(places))
-    return Numbers.join([numbers, others]).take(source)
+    values, decimal = numbers.values.copy(), numbers.decimal.copy()
+    values[places], decimal[places] = others.values, others.decimal
+    gone = set(places.tolist()) if numbers.table else set()
+    table = {index: number for index, number in numbers.table.items() if index not in gone}
+    table.update(zip(places[list(others.table)].tolist(), others.table.values(), strict=True))
+    return Numbers(values, decimal, table)
 
 
 def repeats(keys: Ints) -> Bools:
     """Whether each key has occurred before."""
-    repeated = np.ones(len(keys), dtype=bool)
-    repeated[np.unique(keys, return_index=True)[1]] = False
+    order = np.argsort(keys, kind="stable")
+    repeated = np.zeros(len(keys), dtype=bool)
+    repeated[order[1:]] = keys[order[1:]] == keys[order[:-1]]
     return repeated
 
 
