@@ -37,8 +37,8 @@ void write(Interval x, Out<double>& lower, Out<double>& upper, std::size_t i) {
 Graph read_graph(const GraphArrays& arrays, std::size_t variables) {
     const auto& [op, left, right, constants] = arrays;
     require(left.size() == op.size() && right.size() == op.size(), kMismatch);
-    Graph graph{op.data(), left.data(), right.data(), op.size(), variables,
-                read(constants.first, constants.second)};
+    Graph graph{op.data(), left.data(), right.data(),
+                op.size(), variables,   read(constants.first, constants.second)};
     graph.constants.push_back(kPi);
     return graph;
 }
@@ -49,8 +49,10 @@ Rows read_rows(const RowArrays& arrays, std::size_t variables) {
               {columns.data(), columns.data() + columns.size()},
               read(coefficients.first, coefficients.second),
               read(sides.first, sides.second)};
-    require(starts.size() == rows.size() + 1 && columns.size() == rows.coefficients.size(), kMismatch);
-    require(std::is_sorted(rows.starts.begin(), rows.starts.end()) && rows.starts.back() == columns.size(),
+    require(starts.size() == rows.size() + 1 && columns.size() == rows.coefficients.size(),
+            kMismatch);
+    require(std::is_sorted(rows.starts.begin(), rows.starts.end()) &&
+                rows.starts.back() == columns.size(),
             "the row starts do not rise to the number of entries");
     for (std::size_t k = 0; k < columns.size(); ++k) {
         require(is_index(columns(k), variables), "a row names an unknown variable");
@@ -66,8 +68,9 @@ void build(Network* place, const In<bool>& integer, const RowArrays& rows, const
     require(ranges.size() == roots.size(), kMismatch);
     std::vector<Demand> demands(roots.size());
     for (std::size_t i = 0; i < roots.size(); ++i) demands[i] = {roots(i), ranges[i]};
-    new (place) Network({integer.data(), integer.data() + integer.size()}, read_rows(rows, integer.size()),
-                        Tapes(read_graph(graph, integer.size()), demands));
+    new (place)
+        Network({integer.data(), integer.data() + integer.size()}, read_rows(rows, integer.size()),
+                Tapes(read_graph(graph, integer.size()), demands));
 }
 
 std::optional<std::size_t> contract(const Network& network, Out<double> lower, Out<double> upper,
@@ -95,8 +98,8 @@ void enclose(const GraphArrays& graph, const In<Index>& roots, const Ends& box, 
     const std::size_t count = roots.size();
     require(lower.size() == count && upper.size() == count && defined.size() == count, kMismatch);
     const RoundUpward rounding;
-    const auto image = images(read_graph(graph, box.first.size()), {roots.data(), roots.data() + count},
-                              read(box.first, box.second));
+    const auto image = images(read_graph(graph, box.first.size()),
+                              {roots.data(), roots.data() + count}, read(box.first, box.second));
     for (std::size_t i = 0; i < count; ++i) {
         write(image[roots(i)].range, lower, upper, i);
         defined(i) = image[roots(i)].defined;

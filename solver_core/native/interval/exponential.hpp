@@ -57,7 +57,9 @@ inline Interval log(double x) {
 }
 
 // log(1 + f) for a thin f >= 0.
-inline Interval log1p(Interval f) { return f.hi < 0.41 ? f + log_excess(f) : increasing(log, 1 + f); }
+inline Interval log1p(Interval f) {
+    return f.hi < 0.41 ? f + log_excess(f) : increasing(log, 1 + f);
+}
 
 inline Interval cosh(double x) {
     const Interval half = scaled_exp(x, 0, -1);
@@ -103,7 +105,9 @@ inline Interval atanh(double x) {
 }  // namespace at
 
 inline Interval exp(Interval x) { return increasing(at::exp, x); }
-inline Interval log(Interval x) { return x.hi <= 0 ? kEmpty : increasing(at::log, x & kNonnegative); }
+inline Interval log(Interval x) {
+    return x.hi <= 0 ? kEmpty : increasing(at::log, x & kNonnegative);
+}
 inline Interval sinh(Interval x) { return increasing_odd(at::sinh, x); }
 inline Interval cosh(Interval x) { return x.empty() ? kEmpty : increasing(at::cosh, abs(x)); }
 inline Interval tanh(Interval x) { return increasing_odd(at::tanh, x); }

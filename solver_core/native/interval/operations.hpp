@@ -10,10 +10,38 @@ namespace interval {
 
 // The numbers of solver_core.model.graph.Op.
 enum class Op : std::uint8_t {
-    Variable = 1, Constant, Pi,
-    Add = 10, Sub, Mul, Div, Pow, Min, Max, Atan2,
-    Powi = 30, Neg, Abs, Sign, Floor, Ceil, Sqrt, Exp, Log, Sin, Cos, Tan, Asin, Acos, Atan,
-    Sinh, Cosh, Tanh, Asinh, Acosh, Atanh,
+    Variable = 1,
+    Constant,
+    Pi,
+    Add = 10,
+    Sub,
+    Mul,
+    Div,
+    Pow,
+    Min,
+    Max,
+    Atan2,
+    Powi = 30,
+    Neg,
+    Abs,
+    Sign,
+    Floor,
+    Ceil,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
 };
 
 inline bool is_leaf(Op op) { return op >= Op::Variable && op <= Op::Pi; }
@@ -106,7 +134,9 @@ inline Interval reverse_unary(Op op, Interval z, Interval a, std::int32_t n) {
             if (!a.empty()) b = mul_reverse(a, z, b);
             return;
         case Op::Pow: return pow_reverse(z, a, b);
-        case Op::Min: std::tie(a, b) = std::pair(min_reverse(z, b, a), min_reverse(z, a, b)); return;
+        case Op::Min:
+            std::tie(a, b) = std::pair(min_reverse(z, b, a), min_reverse(z, a, b));
+            return;
         case Op::Max:
             std::tie(a, b) = std::pair(-min_reverse(-z, -b, -a), -min_reverse(-z, -a, -b));
             return;

@@ -75,9 +75,10 @@ inline Interval pow(double x, double y) {
     const Interval limit = (x > 1) == (y > 0) ? kOverflow : 0;
     if (x == 0 || std::isinf(x) || std::isinf(y)) return limit;
     if (y == 0.5) return sqrt(Interval(x));
-    if (y == std::floor(y) && std::fabs(y) < 0x1p31) {
+    if (std::fabs(y) < 0x1p31 && (std::fabs(y) > 4 || y == std::floor(y))) {
+        // A large y would magnify the logarithm's error, so its whole part goes by squaring.
         const auto n = static_cast<std::int64_t>(y);
-        return n > 0 ? power(x, n) : inverse_power(x, -n);
+        return (n > 0 ? power(x, n) : inverse_power(x, -n)) * pow(x, y - n);
     }
     const Logarithm log(x);
     const double head = log.whole + (log.fraction + log.rest.hi);
@@ -99,7 +100,8 @@ inline Interval powi(Interval x, std::int64_t n) {
     }
     const auto positive_side = [n](Interval side) {
         if (side.hi <= 0) return kEmpty;
-        return -increasing([n](double end) { return -at::inverse_power(end, -n); }, side & kNonnegative);
+        return -increasing([n](double end) { return -at::inverse_power(end, -n); },
+                           side & kNonnegative);
     };
     return n % 2 ? positive_side(x) | -positive_side(-x) : positive_side(abs(x));
 }

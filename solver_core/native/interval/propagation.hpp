@@ -18,7 +18,9 @@ struct Network {
     std::size_t longest = 0;
 
     Network(std::vector<char> integer_flags, Rows linear, Tapes nonlinear)
-        : integer(std::move(integer_flags)), rows(std::move(linear)), tapes(std::move(nonlinear)),
+        : integer(std::move(integer_flags)),
+          rows(std::move(linear)),
+          tapes(std::move(nonlinear)),
           watchers(integer.size(), [this](auto visit) {
               for (std::size_t i = 0; i < rows.size(); ++i)
                   rows.each_variable(i, [&](Index variable) { visit(i, variable); });
@@ -41,8 +43,11 @@ enum class Outcome { Empty, Settled, Paused };
 class Propagation {
 public:
     Propagation(const Network& network, Interval* box, Effort effort = {})
-        : network_(network), box_(box), queue_(network.watchers, network.size(), effort),
-          values_(new Interval[network.longest]), cuts_(new bool[network.longest]) {
+        : network_(network),
+          box_(box),
+          queue_(network.watchers, network.size(), effort),
+          values_(new Interval[network.longest]),
+          cuts_(new bool[network.longest]) {
         for (std::size_t j = 0; j < network.integer.size(); ++j) {
             if (network.integer[j]) box[j] = integers(box[j]);
             empty_ |= box[j].empty();
@@ -65,9 +70,9 @@ public:
             const Index next = queue_.pop();
             if (next < 0) return Outcome::Settled;
             work_ += network_.length(next);
-            empty_ = is_index(next, rows)
-                         ? !network_.rows.revise(next, box_, values_.get(), narrow)
-                         : !network_.tapes.revise(next - rows, box_, values_.get(), cuts_.get(), narrow);
+            empty_ = is_index(next, rows) ? !network_.rows.revise(next, box_, values_.get(), narrow)
+                                          : !network_.tapes.revise(next - rows, box_, values_.get(),
+                                                                   cuts_.get(), narrow);
         }
         return Outcome::Empty;
     }

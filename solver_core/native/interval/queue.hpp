@@ -18,7 +18,9 @@ struct Watchers {
         each_use([&](Index, Index variable) { ++starts[variable + 2]; });
         std::partial_sum(starts.begin(), starts.end(), starts.begin());
         constraints.resize(starts.back());
-        each_use([&](Index constraint, Index variable) { constraints[starts[variable + 1]++] = constraint; });
+        each_use([&](Index constraint, Index variable) {
+            constraints[starts[variable + 1]++] = constraint;
+        });
         starts.pop_back();
     }
 };
@@ -34,8 +36,11 @@ struct Effort {
 class Queue {
 public:
     Queue(const Watchers& watchers, std::size_t constraints, Effort effort)
-        : watchers_(watchers), effort_(effort), variables_(watchers.starts.size() - 1),
-          constraints_(constraints), round_(constraints) {
+        : watchers_(watchers),
+          effort_(effort),
+          variables_(watchers.starts.size() - 1),
+          constraints_(constraints),
+          round_(constraints) {
         std::iota(round_.rbegin(), round_.rend(), 0);
     }
 
@@ -65,7 +70,8 @@ private:
     // one far or infinite end still shows progress at the other.
     bool moved(double from, double to, double width) const {
         if (from == to) return false;
-        return std::isinf(from) || std::fabs(to - from) > effort_.progress * std::min(width, std::fabs(from));
+        return std::isinf(from) ||
+               std::fabs(to - from) > effort_.progress * std::min(width, std::fabs(from));
     }
 
     void start_round() {
@@ -73,9 +79,11 @@ private:
             Variable& state = variables_[variable];
             state.waking = false;
             ++state.wakes;
-            for (std::size_t k = watchers_.starts[variable]; k < watchers_.starts[variable + 1]; ++k) {
+            for (std::size_t k = watchers_.starts[variable]; k < watchers_.starts[variable + 1];
+                 ++k) {
                 Constraint& user = constraints_[watchers_.constraints[k]];
-                if (user.revised_at > state.narrowed_at || user.turns >= effort_.most_turns) continue;
+                if (user.revised_at > state.narrowed_at || user.turns >= effort_.most_turns)
+                    continue;
                 user.revised_at = kQueued;
                 round_.push_back(watchers_.constraints[k]);
             }

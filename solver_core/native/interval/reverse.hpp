@@ -50,7 +50,8 @@ inline Interval min_reverse(Interval z, Interval other, Interval x) {
 
 inline Interval sign_reverse(Interval z, Interval x) {
     return (z.contains(-1) && x.lo < 0 ? x & -kNonnegative : kEmpty) |
-           (z.contains(0) ? x & 0 : kEmpty) | (z.contains(1) && x.hi > 0 ? x & kNonnegative : kEmpty);
+           (z.contains(0) ? x & 0 : kEmpty) |
+           (z.contains(1) && x.hi > 0 ? x & kNonnegative : kEmpty);
 }
 
 inline Interval floor_reverse(Interval z, Interval x) {
@@ -60,7 +61,8 @@ inline Interval floor_reverse(Interval z, Interval x) {
 
 // `branch(n)` encloses the solutions in the n-th stretch on which the function is monotone, and
 // that stretch holds n pi. So each search starts in a stretch that reaches its end of x, and passes
-// only over branches that miss x. Beyond 2^50 a period is a few ulps, and the end stays where it is.
+// only over branches that miss x. Beyond 2^50 a period is a few ulps, and the end stays where it
+// is.
 template <class Branch>
 Interval periodic_reverse(Branch branch, Interval x) {
     if (std::fabs(x.lo) < 0x1p50) {
@@ -81,7 +83,8 @@ inline Interval half_turns(std::int64_t n) { return static_cast<double>(n) * kPi
 inline Interval sin_reverse(Interval z, Interval x) {
     const Interval arc = asin(z);
     if (arc.empty()) return kEmpty;
-    return periodic_reverse([arc](std::int64_t n) { return half_turns(n) + (n % 2 ? -arc : arc); }, x);
+    return periodic_reverse([arc](std::int64_t n) { return half_turns(n) + (n % 2 ? -arc : arc); },
+                            x);
 }
 
 inline Interval cos_reverse(Interval z, Interval x) {

@@ -37,7 +37,8 @@ struct Rows {
         for (std::size_t k = 0; k < count; ++k) {
             const Interval x = box[column[k]], term = coefficient[k] * x;
             const Interval allowed = sides[row] - (before + after[k]);
-            if (!term.inside(allowed) && !narrow(column[k], mul_reverse(allowed, coefficient[k], x)))
+            if (!term.inside(allowed) &&
+                !narrow(column[k], mul_reverse(allowed, coefficient[k], x)))
                 return false;
             before = before + term;
         }

@@ -29,7 +29,9 @@ public:
     }
 
     std::size_t size() const { return starts_.size() - 1; }
-    std::size_t length(std::size_t tape) const { return starts_[tape + 1].node - starts_[tape].node; }
+    std::size_t length(std::size_t tape) const {
+        return starts_[tape + 1].node - starts_[tape].node;
+    }
     const Node* nodes(std::size_t tape) const { return nodes_.data() + starts_[tape].node; }
 
     template <class Visit>
@@ -41,11 +43,12 @@ public:
     // False if the box holds no solution. `narrow(variable, domain)` hears of smaller domains, and
     // may say false too. The scratch arrays need `length(tape)` entries.
     //
-    // At any solution, each node's value lies in `value`: going up because ranges enclose, and going
-    // down because reverses drop only points that are undefined or give a value outside it.
+    // At any solution, each node's value lies in `value`: going up because ranges enclose, and
+    // going down because reverses drop only points that are undefined or give a value outside it.
     // A node that is defined throughout and was not cut has nothing to tell its operands.
     template <class Narrow>
-    bool revise(std::size_t tape, const Interval* box, Interval* value, bool* cut, Narrow narrow) const {
+    bool revise(std::size_t tape, const Interval* box, Interval* value, bool* cut,
+                Narrow narrow) const {
         const Node* node = nodes(tape);
         const Index count = length(tape);
         for (Index i = 0; i < count; ++i) {

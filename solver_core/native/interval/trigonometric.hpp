@@ -55,7 +55,8 @@ struct Angle {
         const bool before = turns >> 124 & 1;
         const Wide fraction = before ? -(turns << 3) : turns << 3;
         const int zeros = __builtin_clzll(static_cast<std::uint64_t>(fraction >> 64) | 1);
-        const auto size = static_cast<std::uint64_t>((fraction << zeros >> 64) * kHalfPiDigits >> 64);
+        const auto size =
+            static_cast<std::uint64_t>((fraction << zeros >> 64) * kHalfPiDigits >> 64);
         const double unit = power_of_two(-63 - zeros);
         const double head = static_cast<std::int64_t>(size >> 11) * 2048.0;
         const double low = static_cast<int>(size & 2047);
@@ -79,7 +80,8 @@ struct Angle {
 // Bit j is set if a multiple k pi / 2 with k = j modulo 4 may lie above `from` and not above `to`.
 // They must be under 7 apart, so that counting modulo 8 is enough.
 inline unsigned axes_crossed(const Angle& from, const Angle& to) {
-    const unsigned first = from.quarters - (from.rest.lo < 0), last = to.quarters - (to.rest.hi < 0);
+    const unsigned first = from.quarters - (from.rest.lo < 0),
+                   last = to.quarters - (to.rest.hi < 0);
     unsigned axes = 0;
     for (unsigned k = (last - first) % 8; k > 0; --k) axes |= 1u << (first + k) % 4;
     return axes;
@@ -123,7 +125,9 @@ inline Interval angle(Interval y, Interval x) {
 }
 
 // sqrt(1 - x^2), for x from 0 to 1.
-inline Interval other_leg(Interval x) { return sqrt(x.hi < 0.7 ? 1 - square(x) : (1 - x) * (1 + x)); }
+inline Interval other_leg(Interval x) {
+    return sqrt(x.hi < 0.7 ? 1 - square(x) : (1 - x) * (1 + x));
+}
 
 inline Interval asin(double x) { return angle(x, other_leg(x)); }
 
@@ -156,7 +160,8 @@ inline Interval atan(Interval x) {
 // A box that does not cross the cut along the negative x axis has its extreme angles at corners.
 inline Interval atan2(Interval y, Interval x) {
     if (x.lo < 0 && y.lo < 0 && y.hi >= 0) return kPi | -kPi;
-    return at::atan2(y.lo, x.lo) | at::atan2(y.lo, x.hi) | at::atan2(y.hi, x.lo) | at::atan2(y.hi, x.hi);
+    return at::atan2(y.lo, x.lo) | at::atan2(y.lo, x.hi) | at::atan2(y.hi, x.lo) |
+           at::atan2(y.hi, x.hi);
 }
 
 }  // namespace interval

@@ -3,11 +3,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.intervals import INF, REALS, box_of, forward
 
 from solver_core.model.graph import Graph, GraphBuilder, Op
 from solver_core.model.numbers import Ranges
 from solver_core.propagation.evaluate import enclose
+from support.intervals import INF, REALS, box_of, forward
 
 
 def enclosed(builder, roots, domains=()):

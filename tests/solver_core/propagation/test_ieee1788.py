@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-from support.intervals import INF, REALS, forward, reverse, ulps
 
 from solver_core.model.graph import Op
+from support.intervals import INF, REALS, forward, reverse, ulps
 
 VECTORS = Path(__file__).parents[4] / "shared" / "data" / "ieee1788"
 pytestmark = pytest.mark.skipif(not VECTORS.is_dir(), reason="the ITF1788 vectors are absent")

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.intervals import INF, REALS, around, box_of, narrowed, pairs, prepared, problem_of
 
 from solver_core.budget import Budget
 from solver_core.model.graph import Graph, GraphBuilder, Op
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Rows
 from solver_core.propagation.module import Propagation, network_of
+from support.intervals import INF, REALS, around, box_of, narrowed, pairs, prepared, problem_of
 
 
 def rows_of(*rows):

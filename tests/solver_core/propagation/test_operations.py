@@ -5,6 +5,8 @@ import random
 from fractions import Fraction
 
 import pytest
+
+from solver_core.model.graph import BINARY, UNARY, Op
 from support.intervals import (
     INF,
     LARGEST,
@@ -16,8 +18,6 @@ from support.intervals import (
     tightest,
     ulps,
 )
-
-from solver_core.model.graph import BINARY, UNARY, Op
 
 OPERATIONS = pytest.mark.parametrize("op", sorted(BINARY | UNARY), ids=lambda op: op.name)
 EXPONENTS = [0, 1, 2, 3, 4, 5, 8, 31, 1000, 2**31 - 1, -1, -2, -3, -8, -77, -(2**31)]
@@ -32,10 +32,8 @@ def samples(op):
         yield rng, point, exponent, tightest(op, point, exponent)
 
 
-def allowed_ulps(op, point):
-    if op == Op.POW:
-        return 8 + min(abs(point[1]), 2500)
-    return 8 if op in (Op.ATAN2, Op.POWI) or op > Op.SQRT else 0
+def allowed_ulps(op):
+    return 8 if op in (Op.POW, Op.ATAN2, Op.POWI) or op > Op.SQRT else 0
 
 
 @OPERATIONS
@@ -47,7 +45,7 @@ def test_a_point_is_enclosed_tightly(op):
             assert lower > upper, (point, exponent)
         else:
             for slack in (ulps(lower, truth[0]), ulps(truth[1], upper)):
-                assert 0 <= slack <= allowed_ulps(op, point), (point, exponent)
+                assert 0 <= slack <= allowed_ulps(op), (point, exponent)
 
 
 @OPERATIONS
