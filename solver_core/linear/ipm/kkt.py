@@ -1,152 +1,121 @@
-"""The linear algebra of a Newton step, chosen by the structure of A.
+"""The linear algebra of a Newton step, chosen by the shape of A.
 
-Each class solves, for diagonal W > 0 and E > 0,
+Each class solves, for diagonal D > 0 and E > 0,
 
-    [ -W  Aᵀ ] [ dx ]   [ f ]
-    [  A  E  ] [ dy ] = [ g ]
+    [ -D⁻¹  Aᵀ ] [ dx ]   [ f ]
+    [   A   E  ] [ dy ] = [ g ]
 
 Vectors have a leading axis with one entry for each program of a batch.
 """
 
-from abc import ABC, abstractmethod
+from typing import Protocol
 
 import numpy as np
-import qdldl
-from scipy import sparse
-from scipy.linalg import blas, lapack
 
-from solver_core.model.arrays import Floats
+from solver_core.linear.ipm.cholesky import choose_factor
+from solver_core.linear.ipm.matrix import FloatMatrix
+from solver_core.model.arrays import Bools, Floats
+from solver_core.native import _newton
 
-_LIFTS = (1e-15, 1e-13, 1e-10, 1e-6)  # of the diagonal, tried in turn when Cholesky fails
+_MOST_REFINEMENTS = 8
 
 
-class Kkt(ABC):
-    def __init__(self, matrix: sparse.csr_array | Floats) -> None:
-        self.matrix = matrix
-        self.transposed = matrix.T
+class Kkt(Protocol):
+    work: float  # of one factorisation, in the multiplications of a sparse loop
 
-    def times(self, x: Floats) -> Floats:
-        product: Floats = (self.matrix @ x.T).T
-        return product
-
-    def transposed_times(self, y: Floats) -> Floats:
-        product: Floats = (self.transposed @ y.T).T
-        return product
-
-    def factor(self, w: Floats, e: Floats) -> None:
+    def factor(self, d: Floats, e: Floats) -> None:
         """Raises LinAlgError if the system is beyond the arithmetic."""
-        self.w, self.e = w, e
-        self._factor()
 
-    def solve(self, f: Floats, g: Floats, refinements: int) -> tuple[Floats, Floats]:
-        dx, dy = self._solve(f, g)
-        for _ in range(refinements):
-            more_x, more_y = self._solve(
-                f + self.w * dx - self.transposed_times(dy), g - self.times(dx) - self.e * dy
-            )
-            dx, dy = dx + more_x, dy + more_y
+    def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """Refines, where that is needed and helps, until no residual exceeds the tolerance."""
+
+
+class Small:
+    """Solves each active system of a batch with pivoting, which needs no refinement."""
+
+    work = 0.0
+
+    def __init__(self, matrix: FloatMatrix, active: Bools) -> None:
+        self._factors = _newton.SmallFactors(matrix.native, active)
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        self._e = e
+        self._factors.factor(d, e)
+
+    def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        dx, dy = np.empty(f.shape), np.empty(g.shape)
+        self._factors.solve(self._e, f, g, dx, dy)
         return dx, dy
 
-    @abstractmethod
-    def _factor(self) -> None: ...
 
-    @abstractmethod
-    def _solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]: ...
+class Normal:
+    """Eliminates dx and factors A D Aᵀ + E."""
 
+    def __init__(self, matrix: FloatMatrix) -> None:
+        self._matrix = matrix
+        self._factor = choose_factor(matrix)
+        self.work = self._factor.work
 
-class Normal(Kkt):
-    """Eliminates dx and factors A W⁻¹ Aᵀ + E densely: for few rows, or heavy fill."""
+    def factor(self, d: Floats, e: Floats) -> None:
+        self._d, self._e = d[0], e[0]
+        if self._matrix.height:
+            self._factor.factor(self._d, self._e)
 
-    def _factor(self) -> None:
-        if isinstance(self.matrix, np.ndarray):
-            normal = blas.dsyrk(1.0, (self.matrix / np.sqrt(self.w)).T, trans=1)
-        else:
-            weighted = self.matrix.copy()
-            weighted.data /= self.w[0, weighted.indices]
-            normal = (weighted @ self.transposed).toarray().T
-        self._cholesky = _cholesky(normal, self.e[0])
+    def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        matrix, d = self._matrix, self._d
+        if not matrix.height:
+            return -d * f, g
+        dy = self._factor.solve(g[0] + matrix.times(d * f[0]))
+        dx = matrix.transposed_times(dy)
+        dx -= f[0]
+        dx *= d
+        if tolerance < np.inf:
+            dx, dy = self._refine(dx, dy, g[0], tolerance)
+        return dx[None], dy[None]
 
-    def _solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        dy = lapack.dpotrs(self._cholesky, (g + self.times(f / self.w))[0])[0][None]
-        return (self.transposed_times(dy) - f) / self.w, dy
-
-
-class Tall(Kkt):
-    """Eliminates dy and factors Aᵀ E⁻¹ A + W densely: for few columns."""
-
-    def _factor(self) -> None:
-        normal = blas.dsyrk(1.0, (self.matrix / np.sqrt(self.e.T)).T)
-        self._cholesky = _cholesky(normal, self.w[0])
-
-    def _solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        dx = lapack.dpotrs(self._cholesky, (self.transposed_times(g / self.e) - f)[0])[0][None]
-        return dx, (g - self.times(dx)) / self.e
-
-
-class Small(Kkt):
-    """Solves each whole system of a batch with pivoting, which needs the least care."""
-
-    def _factor(self) -> None:
-        (count, width), size = self.w.shape, sum(self.matrix.shape)
-        self._systems = np.zeros((count, size, size))
-        self._systems[:, width:, :width] = self.matrix
-        self._systems[:, :width, width:] = self.transposed
-        self._systems.reshape(count, -1)[:, :: size + 1] = np.concatenate([-self.w, self.e], axis=1)
-
-    def _solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        both = np.linalg.solve(self._systems, np.concatenate([f, g], axis=1)[..., None])[..., 0]
-        return both[:, : f.shape[1]], both[:, f.shape[1] :]
-
-    def solve(self, f: Floats, g: Floats, refinements: int) -> tuple[Floats, Floats]:
-        return self._solve(f, g)
+    def _refine(self, dx: Floats, dy: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """Conjugate gradients. dx moves along with dy: computed afresh, it would lose digits."""
+        matrix, e = self._matrix, self._e
+        residual = g - matrix.times(dx) - e * dy
+        best, least = (dx, dy), np.abs(residual).max()
+        along_y, previous = np.zeros(len(g)), np.inf
+        for _ in range(_MOST_REFINEMENTS):
+            if not least > tolerance:
+                break
+            solved = self._factor.solve(residual)
+            energy = residual @ solved
+            along_y, previous = solved + energy / previous * along_y, energy
+            along_x = self._d * matrix.transposed_times(along_y)
+            change = matrix.times(along_x) + e * along_y
+            length = energy / (along_y @ change)
+            dx, dy = dx + length * along_x, dy + length * along_y
+            residual = residual - length * change
+            if (size := np.abs(residual).max()) < least:
+                best, least = (dx, dy), size
+        return best
 
 
-class Sparse(Kkt):
-    """Factors the whole quasi-definite system, so dense columns do no harm."""
+class Tall:
+    """Eliminates dy instead: the same system, with the roles of rows and columns swapped."""
 
-    def __init__(self, matrix: sparse.csr_array) -> None:
-        super().__init__(matrix)
-        height, width = matrix.shape
-        blocks = [[-sparse.eye_array(width), matrix.T], [None, sparse.eye_array(height)]]
-        self._upper = sparse.csc_matrix(sparse.block_array(blocks))
-        self._upper.sort_indices()
-        self._solver = qdldl.Solver(self._upper, upper=True)
+    def __init__(self, matrix: FloatMatrix) -> None:
+        self._swapped = Normal(matrix.transposed)
+        self.work = self._swapped.work
 
-    def _factor(self) -> None:
-        self._upper.data[self._upper.indptr[1:] - 1] = np.concatenate([-self.w[0], self.e[0]])
-        self._solver.update(self._upper, upper=True)
+    def factor(self, d: Floats, e: Floats) -> None:
+        self._swapped.factor(1 / e, 1 / d)
 
-    def _solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        both = self._solver.solve(np.concatenate([f[0], g[0]]))[None]
-        return both[:, : f.shape[1]], both[:, f.shape[1] :]
-
-    def solve(self, f: Floats, g: Floats, refinements: int) -> tuple[Floats, Floats]:
-        return super().solve(f, g, refinements + 1)
+    def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        dy, negated = self._swapped.solve(-g, f, tolerance)
+        return -negated, dy
 
 
 def is_small(height: int, width: int) -> bool:
     """Whether programs of this shape may be solved as a batch."""
-    return height + width <= 40
+    return height + width <= 64 or (width <= 32 and height <= 128)
 
 
-def choose_kkt(matrix: sparse.csr_array) -> Kkt:
-    height, width = matrix.shape
-    if is_small(height, width) or not (height and width):
-        return Small(matrix.toarray()) if is_small(height, width) else Sparse(matrix)
-    if matrix.nnz > 0.2 * height * width or height * width <= 20_000:
-        return (Normal if height <= 2 * width else Tall)(matrix.toarray())
-    pairs = np.square(np.bincount(matrix.indices), dtype=float).sum()
-    if height <= 150 or (height <= 4000 and 0.2 * height**2 < pairs < 20 * matrix.nnz):
-        return Normal(matrix)
-    return Sparse(matrix)
-
-
-def _cholesky(normal: Floats, diagonal: Floats) -> Floats:
-    diagonal = diagonal + normal.diagonal()
-    for lift in _LIFTS:
-        np.fill_diagonal(normal, diagonal * (1 + lift))
-        factor: Floats
-        factor, failed = lapack.dpotrf(normal, clean=False)
-        if not failed:
-            return factor
-    raise np.linalg.LinAlgError("the normal equations are not positive definite")
+def choose_kkt(matrix: FloatMatrix, active: Bools) -> Kkt:
+    if is_small(matrix.height, matrix.width):
+        return Small(matrix, active)
+    return Tall(matrix) if matrix.height > 3 * matrix.width else Normal(matrix)

@@ -1,113 +1,102 @@
-"""Residuals and Newton steps of the perturbed system (5)."""
+"""Residuals and Newton steps of the perturbed system (5), for a program in general form:
 
-from functools import cached_property
+    A x = s                  with v = (x, s)
+    sign·(v - end) = t + ε·|A||x|           the last term for the bounds of s only
+    (c - Aᵀy, y) = Σ sign·(z + ε·(|A|ᵀ|y| + |c|))   the last term for the bounds of x only
+    t·z = target
+
+Eliminating t, z and s leaves the system of `kkt`. The loops are in the kernel.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solver_core.linear.ipm.kkt import choose_kkt
-from solver_core.linear.ipm.point import SIGNS, Point, dot
+from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Floats
+from solver_core.native import _newton
 
-# Proximal terms keep the system regular with free variables and dependent rows.
-_PROXIMAL = 1e-10
-_FIXED_WEIGHT = 1e40
+# Proximal terms keep the system regular with free variables and dependent rows. The primal one
+# is a share of the weight that a bound at the distance of |v| would have.
+_PROXIMAL_SHARE = 1e-3
+_PRIMAL_PROXIMAL = 1e-12
+_DUAL_PROXIMAL = 1e-12
 
 
-class Residuals(NamedTuple):
-    rows: Floats  # s - A x, for the activities s
-    bounds: Floats  # ±(v - bound) - t
-    costs: Floats  # c - Aᵀy - z, and y - z for the activities
+class Measures(NamedTuple):
+    """One entry for each program, in the scaled units."""
+
+    mu: Floats  # the mean of t·z
+    gap: Floats  # their sum
+    value: Floats
+    dual_value: Floats
+    infeasibility: Floats  # relative to v
+    dual_infeasibility: Floats  # relative to y
+    v_size: Floats
+    y_size: Floats
+
+
+class Step(NamedTuple):
+    change: Floats  # packed like a point
+    reach: Floats  # the primal and the dual length, up to 2, at which some t or z would vanish
 
 
 class Newton:
     def __init__(self, program: Scaled) -> None:
+        matrix, count = program.matrix, len(program.costs)
         self.program = program
-        self.kkt = choose_kkt(program.matrix)
-        self.height, self.width = program.matrix.shape
-        self.fixed = program.lower >= program.upper
-        ends = np.stack([program.lower, program.upper])[:, None]
-        self.present = (np.isfinite(ends) & ~self.fixed).astype(float)
-        self.signs = SIGNS * self.present
-        self.pairs = max(1.0, self.present.sum())
-        self.ends = self._plain_ends = np.where(self.present, ends, 0.0)
-        self.costs = program.costs
-        self._base_weight = np.where(self.fixed, _FIXED_WEIGHT, _PROXIMAL)
-        self._movable = (~self.fixed).astype(float)
+        self.active = np.ones(count, dtype=bool)  # the kernel skips the programs cleared here
+        self.kkt = choose_kkt(matrix, self.active)
+        bounds = (program.fixed, program.owners, program.signs, program.ends)
+        self._steps = _newton.Steps(matrix.native, program.costs, *bounds, self.active)
+        self._d, self._f = np.zeros((2, count, matrix.width))
+        self._e, self._g = np.zeros((2, count, matrix.height))
+        self._measures = np.zeros((len(Measures._fields), count))
 
-    def start(self) -> Point:
-        """Least-squares points, pushed inside their bounds (after Mehrotra)."""
-        program, width, count = self.program, self.width, len(self.costs)
-        v = np.tile(np.clip(0.0, program.lower, program.upper), (count, 1))
-        self._factor(np.tile(self._base_weight + 1, (count, 1)))
-        v = v + self._solve(np.zeros_like(v), v[:, width:] - self.kkt.times(v[:, :width]), 0)[0]
-        costs = np.concatenate([self.costs, np.zeros((count, self.height))], axis=1)
-        y = self._solve(costs, np.zeros((count, self.height)), 0)[1]
-        t, z = self.signs * (v - self.ends), self.signs * self._reduced_costs(y)
+    def measure(self, point: Point, epsilon: float) -> Measures:
+        """Sets the residuals that the next steps remove."""
+        self._measures = self._measures.copy()
+        self._steps.measure(point.packed, epsilon, self._measures)
+        return Measures(*self._measures)
 
-        def floor(values: Floats, sizes: Floats) -> Floats:
-            violation = -values.min(axis=(0, 2), initial=0)
-            return np.maximum(1.5 * violation, np.abs(sizes).mean(axis=1) + 1e-2)[:, None]
+    def predictor(self, point: Point) -> Step:
+        """Factors the system at this point, and steps towards t·z = 0."""
+        proximal = (_PROXIMAL_SHARE, _PRIMAL_PROXIMAL, _DUAL_PROXIMAL)
+        self._steps.weigh(point.packed, *proximal, self._d, self._e)
+        self.kkt.factor(self._d, self._e)
+        return self._step(point, np.inf)
 
-        unboxed = 1 - self.present.prod(axis=0)
-        t_floor, z_floor = floor(t, v), floor(z * unboxed, z[0] - z[1])
-        t = np.where(self.present, np.maximum(t, 0) + t_floor, 1.0)
-        # A far bound gets a small multiplier, or its product would set the whole path's scale.
-        z = self.present * (np.maximum(z, 0) + z_floor) * np.minimum(1, 10 * t_floor / t)
-        return Point(v, y, t, z)
-
-    def perturb(self, point: Point, epsilon: float) -> None:
-        """Tighten each row and each dual row by ε times the size of its terms (5)."""
-        width = self.width
-        row_sizes = (self._sizes @ np.abs(point.v[:, :width]).T).T
-        column_sizes = (self._sizes_transposed @ np.abs(point.y).T).T + np.abs(self.program.costs)
-        margins = np.concatenate([np.zeros_like(column_sizes), row_sizes], axis=1)
-        self.ends = self._plain_ends + self.signs * (epsilon * margins)
-        one_sided = self.signs[..., :width].sum(axis=0)
-        self.costs = self.program.costs - one_sided * (epsilon * column_sizes)
-
-    def residuals(self, point: Point) -> Residuals:
-        v, width = point.v, self.width
-        return Residuals(
-            v[:, width:] - self.kkt.times(v[:, :width]),
-            self.signs * (v - self.ends) - self.present * point.t,
-            (self._reduced_costs(point.y) - point.z[0] + point.z[1]) * self._movable,
-        )
-
-    def mu(self, point: Point) -> Floats:
-        mu: Floats = dot(point.t, point.z) / self.pairs
+    def mu_after(self, point: Point, step: Step) -> Floats:
+        mu = np.zeros(len(self.active))
+        self._steps.mu_after(point.packed, step.change, np.minimum(step.reach, 1), mu)
         return mu
 
-    def factor(self, point: Point) -> None:
-        self._ratios = point.z / point.t
-        self._factor(self._ratios[0] + self._ratios[1] + self._base_weight)
+    def corrector(self, point: Point, predictor: Step, centre: Floats, tolerance: float) -> Step:
+        """Mehrotra's step towards t·z = centre. A short predictor's second-order term misleads."""
+        trust = np.minimum(_TRUST * np.minimum(predictor.reach[0], predictor.reach[1]), 1)
+        self._steps.aim(predictor.change, centre, trust)
+        return self._step(point, tolerance)
 
-    def step(self, point: Point, residuals: Residuals, target: Floats, refinements: int) -> Point:
-        """The Newton step that removes the residuals and brings each t·z to its target."""
-        pull = self.present * target / point.t - point.z - self._ratios * residuals.bounds
-        dv, dy = self._solve(residuals.costs - pull[0] + pull[1], residuals.rows, refinements)
-        moved = self.signs * dv
-        return Point(dv, dy, moved + residuals.bounds, pull - self._ratios * moved)
+    def recentred(self, point: Point, step: Step, centre: Floats, tolerance: float) -> Step:
+        """Gondzio's correction of the last step, aimed at the products that keep it short."""
+        self._steps.recentre(
+            point.packed, step.change, np.minimum(1.2 * step.reach + 0.2, 1), centre
+        )
+        return self._step(point, tolerance)
 
-    def _reduced_costs(self, y: Floats) -> Floats:
-        return np.concatenate([self.costs - self.kkt.transposed_times(y), y], axis=1)
+    def advance(self, point: Point, step: Step, lengths: Floats) -> Point:
+        """The next point. It takes over the step's memory."""
+        self._steps.advance(point.packed, step.change, lengths)
+        return Point(self.program, step.change)
 
-    def _factor(self, weights: Floats) -> None:
-        self._row_ease = 1 / weights[:, self.width :]
-        self.kkt.factor(weights[:, : self.width], self._row_ease + _PROXIMAL)
+    def _step(self, point: Point, tolerance: float) -> Step:
+        self._steps.right_side(point.packed, self._f, self._g)
+        dx, dy = self.kkt.solve(self._f, self._g, tolerance)
+        step = Step(np.empty(point.packed.shape), np.zeros((2, len(self.active))))
+        self._steps.recover(point.packed, dx, dy, *step)
+        return step
 
-    def _solve(self, f: Floats, g: Floats, refinements: int) -> tuple[Floats, Floats]:
-        """Solve for (dv, dy), with the activities eliminated."""
-        f_x, f_s = f[:, : self.width], f[:, self.width :]
-        dx, dy = self.kkt.solve(f_x, g - self._row_ease * f_s, refinements)
-        return np.concatenate([dx, -self._row_ease * (f_s + dy)], axis=1), dy
 
-    @cached_property
-    def _sizes(self) -> sparse.csr_array | Floats:
-        return abs(self.kkt.matrix)
-
-    @cached_property
-    def _sizes_transposed(self) -> sparse.csr_array | Floats:
-        return self._sizes.T
+_TRUST = 10

@@ -2,43 +2,34 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Floats
 
-SIGNS = np.array([1.0, -1.0]).reshape(2, 1, 1)  # of a lower and of an upper bound
 
-
-@dataclass
+@dataclass(eq=False, slots=True)
 class Point:
-    """An iterate, or a step from one. The next-to-last axis runs over the batch."""
+    """An iterate, or a step from one."""
 
-    v: Floats  # x, then the rows' activities
-    y: Floats  # the rows' multipliers
-    t: Floats  # slacks of the lower and the upper bounds of v; 1 where there is no bound
-    z: Floats  # their multipliers; 0 where there is no bound
+    program: Scaled
+    packed: Floats  # v, t, y and z side by side, in one row for each program of the batch
 
-    def reach(self, step: "Point") -> tuple[Floats, Floats]:
-        """The longest primal and dual steps that keep t and z nonnegative, as columns."""
-        return _reach(self.t, step.t), _reach(self.z, step.z)
+    @property
+    def v(self) -> Floats:
+        """x, then the rows' activities."""
+        return self.packed[:, : len(self.program.fixed)]
 
-    def advance(self, step: "Point", primal: Floats, dual: Floats) -> "Point":
-        return Point(
-            self.v + primal * step.v,
-            self.y + dual * step.y,
-            self.t + primal * step.t,
-            self.z + dual * step.z,
-        )
+    @property
+    def t(self) -> Floats:
+        """The slacks of the bounds of v."""
+        return self.packed[:, len(self.program.fixed) :][:, : len(self.program.owners)]
 
+    @property
+    def y(self) -> Floats:
+        """The rows' multipliers."""
+        start = len(self.program.fixed) + len(self.program.owners)
+        return self.packed[:, start : start + self.program.matrix.height]
 
-def dot(t: Floats, z: Floats) -> Floats:
-    """Σ t·z for each program, as a column."""
-    products: Floats = np.einsum("skn,skn->k", t, z)
-    return products[:, None]
-
-
-def _reach(positive: Floats, change: Floats) -> Floats:
-    # fmin skips the 0/0 of absent bounds.
-    steepest = np.fmin.reduce(change / positive, axis=(0, 2), initial=-1e-9)
-    reach: Floats = -1 / steepest[:, None]
-    return reach
+    @property
+    def z(self) -> Floats:
+        """The bounds' multipliers."""
+        return self.packed[:, self.packed.shape[1] - len(self.program.owners) :]

@@ -3,48 +3,66 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from solver_core.model.arrays import Floats
+from solver_core.linear.ipm.matrix import FloatMatrix
+from solver_core.linear.program import System
+from solver_core.model.arrays import Bools, Floats, Ints
 
-_PASSES = 2
+_PASSES = 4
+_COST = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """Minimise `costs · x` with `lower <= (x, matrix · x) <= upper`, for each row of costs."""
+    """Minimise `costs · x` with v = (x, matrix · x) within bounds, for each row of costs.
 
-    matrix: sparse.csr_array
+    Each finite bound of a v that is not fixed reads `sign · (v[owner] - end) >= 0`.
+    """
+
+    matrix: FloatMatrix
     costs: Floats
-    lower: Floats
-    upper: Floats
-    primal_unit: Floats  # multiplies (x, matrix · x) back to the model's units
-    value_unit: Floats  # the same for each objective, as a column
+    fixed: Bools
+    nearest: Floats  # the v within its bounds that is nearest to 0
+    owners: Ints
+    signs: Floats
+    ends: Floats
+    primal_unit: Floats  # multiplies v back to the model's units
+    value_unit: Floats  # the same for each objective
 
 
-def scale(matrix: sparse.csr_array, costs: Floats, lower: Floats, upper: Floats) -> Scaled:
+def scale(system: System, costs: Floats) -> Scaled:
     """Bring the geometric mean of each row and column, of the sides and of the costs, near 1."""
-    height, width = matrix.shape
-    row_lengths = np.diff(matrix.indptr)
-    rows, columns = np.repeat(np.arange(height), row_lengths), matrix.indices
-    column_lengths = np.maximum(np.bincount(columns, minlength=width), 1)
-    logs = np.log2(np.abs(matrix.data), out=np.zeros(matrix.nnz), where=matrix.data != 0)
-    column_logs = np.zeros(width)
-    for _ in range(_PASSES):
-        row_logs = np.bincount(rows, logs + column_logs[columns], height)
-        row_logs = np.rint(row_logs / np.maximum(row_lengths, 1))
-        column_logs = np.rint(np.bincount(columns, row_logs[rows] - logs, width) / column_lengths)
-    unit = np.exp2(np.clip(np.concatenate([column_logs, row_logs]), -500, 500))
-    data = matrix.data * unit[columns] / unit[width:][rows]
+    plain = FloatMatrix.of(system.matrix.floats)
+    width = plain.width
+    unit, values = np.empty(width + plain.height), np.empty(len(plain.values))
+    is_full = len(values) > 0.5 * width * plain.height  # then one pass all but converges
+    plain.native.equilibrate(1 if is_full else _PASSES, unit, values)
 
-    ends = np.abs(np.stack([lower, upper]) / unit)
-    unit *= _typical(ends[:, width:]) or _typical(ends) or 1.0
+    parts = (system.bounds.lower, system.sides.lower, system.bounds.upper, system.sides.upper)
+    limits = np.concatenate([part.values for part in parts]).reshape(2, -1) / unit
+    typical = _typical(limits[:, width:]) or _typical(limits) or 1.0
+    unit *= typical
+    limits /= typical
+    fixed = limits[0] >= limits[1]
+    sides, owners = np.nonzero(np.isfinite(limits) & ~fixed)
+
     costs = costs * unit[:width]
-    value_unit = np.exp2(np.frexp(np.abs(costs).max(axis=1, keepdims=True, initial=0))[1] - 1.0)
-    scaled = sparse.csr_array((data, columns, matrix.indptr), shape=matrix.shape)
-    return Scaled(scaled, costs / value_unit, lower / unit, upper / unit, unit, value_unit)
+    value_unit = np.exp2(np.frexp(np.abs(costs).max(axis=1, initial=0))[1] - 1.0)
+    if _COST and len(costs) == 1:
+        value_unit[0] = _typical(costs) or 1.0
+    return Scaled(
+        matrix=FloatMatrix(plain.starts, plain.columns, values, width),
+        costs=costs / value_unit[:, None],
+        fixed=fixed,
+        nearest=np.minimum(np.maximum(limits[0], 0.0), limits[1]),
+        owners=np.ascontiguousarray(owners),
+        signs=1.0 - 2.0 * sides,
+        ends=limits[sides, owners],
+        primal_unit=unit,
+        value_unit=value_unit,
+    )
 
 
-def _typical(sizes: Floats) -> float:
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    return float(np.exp2(np.rint(np.log2(sizes).mean()))) if len(sizes) else 0.0
+def _typical(values: Floats) -> float:
+    exponents = np.frexp(values[np.isfinite(values) & (values != 0)])[1]
+    return 2.0 ** (int(exponents.sum()) // len(exponents) - 1) if len(exponents) else 0.0

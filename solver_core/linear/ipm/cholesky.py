@@ -1,0 +1,191 @@
+"""Factorisations of A D Aᵀ + E, chosen by the structure of A.
+
+Each lifts the diagonal a little against rounding, so its solutions are only near the true ones.
+"""
+
+from typing import Protocol
+
+import numpy as np
+import qdldl
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from solver_core.linear.ipm.matrix import FloatMatrix
+from solver_core.model.arrays import Floats, Ints
+from solver_core.native import _newton
+
+_LIFT = 1e-15
+_DENSE_SPEED = 20  # how many times faster LAPACK multiplies than a sparse loop
+_FEW_ROWS = 150
+_LIGHT = 50_000  # multiplications in a factorisation that dense kernels would not speed up
+_LONG_COLUMN_LIFT = 1e-13
+
+
+class Factor(Protocol):
+    work: float  # of one factorisation, in the multiplications of a sparse loop
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        """Raises LinAlgError if the matrix is beyond the arithmetic."""
+
+    def solve(self, right: Floats) -> Floats: ...
+
+
+class Dense:
+    """For a matrix with few zeros."""
+
+    def __init__(self, matrix: FloatMatrix) -> None:
+        self._matrix = matrix.scipy.toarray()
+        self._weighted = np.empty_like(self._matrix)
+        self.work = matrix.height**2 * (matrix.width + matrix.height / 3) / 2 / _DENSE_SPEED
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        np.multiply(self._matrix, np.sqrt(d), out=self._weighted)
+        normal = blas.dsyrk(1.0, self._weighted.T, trans=1, lower=1)
+        diagonal = _diagonal(normal)
+        diagonal += e
+        self._lower = _cholesky(normal, diagonal.copy())
+
+    def solve(self, right: Floats) -> Floats:
+        return _substitute(self._lower, right)
+
+
+class Sparse:
+    """For light fill."""
+
+    def __init__(self, matrix: FloatMatrix) -> None:
+        self._matrix = matrix
+        ones = abs(matrix.scipy)
+        ones.data[:] = 1
+        ones = sparse.hstack([ones, sparse.eye_array(matrix.height, format="csr")], format="csr")
+        self._upper = sparse.csc_matrix(sparse.triu(ones @ ones.T, format="csc"))
+        self._upper.sort_indices()
+        self._diagonal = self._upper.indptr[1:] - 1
+        self._solver = qdldl.Solver(self._upper, upper=True)
+        self.pattern, _, self.order = self._solver.factors()
+        self.work = float(np.square(np.diff(self.pattern.indptr), dtype=float).sum()) / 2
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        matrix, upper = self._matrix, self._upper
+        matrix.native.form_upper(
+            matrix.transposed.native, d, upper.indptr, upper.indices, upper.data
+        )
+        upper.data[self._diagonal] = (upper.data[self._diagonal] + e) * (1 + _LIFT)
+        self._solver.update(upper, upper=True)
+
+    def solve(self, right: Floats) -> Floats:
+        solution: Floats = self._solver.solve(right)
+        return solution
+
+
+class DenseTail:
+    """For heavy fill: eliminates the sparse leading columns, and leaves the rest to LAPACK.
+
+    `starts` and `rows` are the pattern of those columns, once the rows of A are in `order`.
+    """
+
+    def __init__(self, matrix: FloatMatrix, order: Ints, starts: Ints, rows: Ints) -> None:
+        self._size = size = len(starts) - 1
+        self._matrix = FloatMatrix.of(matrix.scipy[order]) if size else matrix
+        self._order = order
+        self._head = _newton.Head(starts, rows)
+        rest = matrix.height - size
+        in_tail = np.diff(np.concatenate([[0], np.cumsum(rows >= size)])[starts]).astype(float)
+        is_long = _DENSE_SPEED * in_tail**2 > rest**2
+        self._slots = np.where(is_long, np.cumsum(is_long) - 1, -1)
+        self._panel = np.zeros((np.count_nonzero(is_long), rest))
+        self._tail = np.zeros((rest, rest))
+        lengths = np.diff(starts).astype(float)
+        dense_work = rest**2 * (len(self._panel) + rest / 3) / _DENSE_SPEED
+        self.work = float(lengths @ lengths - in_tail**2 @ is_long + dense_work) / 2
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        matrix, diagonal = self._matrix, np.empty(len(e))
+        self._head.eliminate(
+            *(matrix.native, matrix.transposed.native, d, e[self._order], _LIFT, self._slots),
+            *(self._panel.ravel(), self._tail.ravel(), diagonal),
+        )
+        tail = self._tail.T
+        if len(self._panel):
+            tail = blas.dsyrk(-1.0, self._panel.T, 1.0, tail, lower=1, overwrite_c=1)
+        self._lower = _cholesky(tail, diagonal[self._size :])
+
+    def solve(self, right: Floats) -> Floats:
+        if not self._size:
+            return _substitute(self._lower, right)
+        ordered, solution = right[self._order], np.empty(len(right))
+        self._head.forward(ordered)
+        ordered[self._size :] = _substitute(self._lower, ordered[self._size :])
+        self._head.backward(ordered)
+        solution[self._order] = ordered
+        return solution
+
+
+class LongColumnsApart:
+    """Keeps a few long columns from filling the factor, by Woodbury's identity."""
+
+    def __init__(self, matrix: FloatMatrix, is_long: Ints) -> None:
+        self._long, self._short = np.flatnonzero(is_long), np.flatnonzero(~is_long)
+        self._columns = matrix.transposed.scipy[self._long].toarray()
+        self._rest = _by_fill(FloatMatrix.of(matrix.scipy[:, self._short]))
+        self.work = self._rest.work + 10.0 * self._columns.size
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        # Without the long columns the rest may be singular, so it is lifted in step with them.
+        lift = _LONG_COLUMN_LIFT * (d[self._long] @ self._columns**2)
+        self._rest.factor(d[self._short], e + lift)
+        self._solved = np.array([self._rest.solve(column) for column in self._columns])
+        coupling = np.asfortranarray(self._solved @ self._columns.T + np.diag(1 / d[self._long]))
+        self._lower = _cholesky(coupling, coupling.diagonal().copy())
+
+    def solve(self, right: Floats) -> Floats:
+        solution = self._rest.solve(right)
+        return solution - _substitute(self._lower, self._columns @ solution) @ self._solved
+
+
+def choose_factor(matrix: FloatMatrix) -> Factor:
+    height, width = matrix.height, matrix.width
+    lengths = np.bincount(matrix.columns, minlength=width).astype(float)
+    if height > 2 * _FEW_ROWS:
+        is_long = lengths > max(100, 10 * lengths.mean(), min(height / 5, 1000))
+        if 0 < np.count_nonzero(is_long) < height / 10:
+            return LongColumnsApart(matrix, is_long)
+    if _DENSE_SPEED * (lengths @ lengths) > height**2 * width:
+        return Dense(matrix)
+    return _by_fill(matrix)
+
+
+def _by_fill(matrix: FloatMatrix) -> Factor:
+    height = matrix.height
+    if height <= _FEW_ROWS:
+        return DenseTail(matrix, np.arange(height), np.zeros(1, np.int64), np.zeros(0, np.int32))
+    simple = Sparse(matrix)
+    if simple.work < _LIGHT:
+        return simple
+    starts, rows = simple.pattern.indptr, simple.pattern.indices
+    squares = np.square(np.diff(starts), dtype=float)
+    rest = np.arange(height, 0, -1.0)
+    size = np.argmin(np.cumsum(squares) - squares + rest**3 / (3 * _DENSE_SPEED) + 3 * rest**2)
+    return DenseTail(matrix, simple.order, starts[: size + 1], rows[: starts[size]])
+
+
+def _diagonal(square: Floats) -> Floats:
+    """A view that can be written to, of a matrix stored by columns."""
+    return square.T.reshape(-1)[:: len(square) + 1]
+
+
+def _cholesky(lower: Floats, sizes: Floats) -> Floats:
+    """The factor, after the least lift that gives one. `sizes` set each pivot's rounding error."""
+    diagonal, lift = _diagonal(lower), _LIFT
+    while lift < 1:
+        diagonal += lift * sizes
+        factor: Floats
+        factor, failed = lapack.dpotrf(lower, lower=1, clean=0)
+        if not failed:
+            return factor
+        lift *= 10
+    raise np.linalg.LinAlgError("the normal equations are not positive definite")
+
+
+def _substitute(lower: Floats, right: Floats) -> Floats:
+    solution: Floats = blas.dtrsv(lower, blas.dtrsv(lower, right, lower=1), lower=1, trans=1)
+    return solution

@@ -1,0 +1,165 @@
+// The loops of the linear algebra that LAPACK and QDLDL do not cover. See ipm/kkt.py.
+#pragma once
+
+#include "matrix.hpp"
+
+// Forms A D Aᵀ column by column, given A and its transpose.
+struct Product {
+    const Matrix &a, &transposed;
+    const double* d;
+    std::vector<int64_t> next{transposed.starts, transposed.starts + a.width};
+
+    // Adds the part of column i from the diagonal down, or else up. Call with i = 0, 1, ...
+    void add_column(int i, bool down, double* out) {
+        for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p) {
+            const int j = a.columns[p];
+            const double factor = a.values[p] * d[j];
+            const int64_t own = next[j]++, end = down ? transposed.starts[j + 1] : own + 1;
+            for (auto q = down ? own : transposed.starts[j]; q < end; ++q)
+                out[transposed.columns[q]] += factor * transposed.values[q];
+        }
+    }
+};
+
+// The upper triangle of A D Aᵀ, on a pattern in compressed columns.
+inline void form_upper(const Matrix& a, const Matrix& transposed, In<double> d, In<int32_t> starts,
+                       In<int32_t> rows, Out<double> out) {
+    Product product{a, transposed, d.data()};
+    Vector work(a.height);
+    for (int i = 0; i < a.height; ++i) {
+        product.add_column(i, false, work.data());
+        for (auto p = starts(i); p < starts(i + 1); ++p) out(p) = work[rows(p)], work[rows(p)] = 0;
+    }
+}
+
+// The leading, sparse columns of the Cholesky factor of A D Aᵀ + E.
+struct Head {
+    std::vector<int64_t> starts;
+    std::vector<int32_t> rows;  // below the diagonal, ascending
+    int size = starts.size() - 1;
+    Vector values = Vector(rows.size()), inverses = Vector(size);
+
+    Head(In<int64_t> s, In<int32_t> r)
+        : starts(s.data(), s.data() + s.size()), rows(r.data(), r.data() + r.size()) {}
+
+    // Leaves the Schur complement in `tail`, but for the columns that have a slot in `panel`:
+    // those are copied there, for BLAS to subtract. `diagonal` gets that of A D Aᵀ + E.
+    void eliminate(const Matrix& a, const Matrix& transposed, In<double> d, In<double> e,
+                   double lift, In<int64_t> slots, Out<double> panel, Out<double> tail,
+                   Out<double> diagonal) {
+        const int64_t rest = a.height - size;
+        Product product{a, transposed, d.data()};
+        Vector work(a.height);
+        // Each finished column waits in the list of the next row where it has an entry.
+        std::vector<int> first(a.height, -1), link(size);
+        std::vector<int64_t> next(starts);
+        auto enlist = [&](int k) {
+            if (next[k] == starts[k + 1]) return;
+            if (int row = rows[next[k]]; row < size || slots(k) < 0)
+                link[k] = first[row], first[row] = k;
+            else
+                for (auto p = next[k]; p < starts[k + 1]; ++p)
+                    panel(slots(k) * rest + rows[p] - size) = values[p];
+        };
+        for (int i = 0; i < a.height; ++i) {
+            product.add_column(i, true, work.data());
+            diagonal(i) = work[i] += e(i);
+            for (int k = first[i], after; k >= 0; k = after) {
+                const double factor = values[next[k]];
+                for (auto p = next[k]++; p < starts[k + 1]; ++p) work[rows[p]] -= factor * values[p];
+                after = link[k];
+                enlist(k);
+            }
+            if (i >= size) {
+                std::copy(work.begin() + i, work.end(), &tail((i - size) * (rest + 1)));
+                std::fill(work.begin() + i, work.end(), 0.0);
+                continue;
+            }
+            // A pivot lost in rounding belongs to a dependent row, which is left out.
+            const double noise = lift * diagonal(i), pivot = work[i] + noise;
+            inverses[i] = pivot > noise / 4 ? 1 / std::sqrt(pivot) : 0;
+            for (auto p = starts[i]; p < starts[i + 1]; ++p)
+                values[p] = work[rows[p]] * inverses[i], work[rows[p]] = 0;
+            enlist(i);
+        }
+    }
+
+    void forward(Out<double> array) const {
+        double* x = array.data();
+        for (int i = 0; i < size; ++i) {
+            const double known = x[i] *= inverses[i];
+            for (auto p = starts[i]; p < starts[i + 1]; ++p) x[rows[p]] -= known * values[p];
+        }
+    }
+
+    void backward(Out<double> array) const {
+        double* x = array.data();
+        for (int i = size; i--;) {
+            double sum = x[i];
+            for (auto p = starts[i]; p < starts[i + 1]; ++p) sum -= x[rows[p]] * values[p];
+            x[i] = sum * inverses[i];
+        }
+    }
+};
+
+// One small system: rows far from their sides are eliminated, and the rest is factored as LU
+// with pivoting, which stays accurate with free variables and equalities alike.
+struct SmallFactor {
+    static constexpr double loose = 1e-3;
+    Vector lu, x;
+    std::vector<int> kept, swaps;
+    int size;
+
+    void factor(const Matrix& a, const double* d, const double* e) {
+        kept.clear();
+        for (int i = 0; i < a.height; ++i)
+            if (!(e[i] > loose)) kept.push_back(i);
+        const int n = size = a.width + kept.size();
+        lu.assign(n * n, 0.0), x.resize(n), swaps.resize(n);
+        double* m = lu.data();
+        for (int j = 0; j < a.width; ++j) m[j * n + j] = -1 / d[j];
+        for (int i = 0, r = a.width; i < a.height; ++i) {
+            const double weight = -1 / e[i];
+            for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p) {
+                const int j = a.columns[p];
+                if (e[i] > loose) a.add_row(i, weight * a.values[p], m + j * n);
+                else m[r * n + j] = m[j * n + r] = a.values[p];
+            }
+            if (!(e[i] > loose)) m[r * n + r] = e[i], ++r;
+        }
+        for (int j = 0; j < n; ++j) {
+            int best = j;
+            for (int i = j + 1; i < n; ++i)
+                if (std::fabs(m[i * n + j]) > std::fabs(m[best * n + j])) best = i;
+            double* top = m + j * n;
+            if ((swaps[j] = best) != j) std::swap_ranges(top, top + n, m + best * n);
+            top[j] = top[j] != 0 ? 1 / top[j] : 0;
+            for (double* row = top + n; row < m + n * n; row += n)
+                if (const double factor = row[j] *= top[j]; factor != 0)
+                    for (int q = j + 1; q < n; ++q) row[q] -= factor * top[q];
+        }
+    }
+
+    void solve(const Matrix& a, const double* e, const double* f, const double* g, double* dx,
+               double* dy) {
+        const int n = size;
+        for (int j = 0; j < n; ++j) x[j] = j < a.width ? f[j] : g[kept[j - a.width]];
+        for (int i = 0; i < a.height; ++i)
+            if (e[i] > loose) a.add_row(i, -g[i] / e[i], x.data());
+        for (int i = 0; i < n; ++i) {
+            std::swap(x[i], x[swaps[i]]);
+            double sum = x[i];
+            for (int j = 0; j < i; ++j) sum -= lu[i * n + j] * x[j];
+            x[i] = sum;
+        }
+        for (int i = n; i--;) {
+            double sum = x[i];
+            for (int j = n - 1; j > i; --j) sum -= lu[i * n + j] * x[j];
+            x[i] = sum * lu[i * n + i];
+        }
+        std::copy_n(x.data(), a.width, dx);
+        a.times(dx, dy);
+        for (int i = 0; i < a.height; ++i) dy[i] = (g[i] - dy[i]) / e[i];
+        for (int j = a.width; j < n; ++j) dy[kept[j - a.width]] = x[j];
+    }
+};

@@ -1,0 +1,99 @@
+// A sparse matrix in doubles: its products and its scaling.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "../arrays.hpp"
+
+using Vector = std::vector<double>;
+
+// Compressed rows with ascending, distinct columns, so that a full row needs no indices.
+struct Matrix {
+    In<int64_t> start_array;
+    In<int32_t> column_array;
+    In<double> value_array;
+    int height, width;
+    const int64_t* starts = start_array.data();
+    const int32_t* columns = column_array.data();
+    const double* values = value_array.data();
+
+    Matrix(In<int64_t> s, In<int32_t> c, In<double> v, int n)
+        : start_array(s), column_array(c), value_array(v), height(s.size() - 1), width(n) {}
+
+    // With `sizes`, each product sums the absolute values of its terms.
+    template <bool sizes = false>
+    void times(const double* x, double* out) const {
+        for (int i = 0; i < height; ++i) {
+            const double* a = values + starts[i];
+            const int32_t* at = columns + starts[i];
+            int length = starts[i + 1] - starts[i], p = 0;
+            double sums[8] = {};
+            if (length == width)
+                for (; p + 8 <= length; p += 8)
+                    for (int q = 0; q < 8; ++q) sums[q] += term<sizes>(a[p + q] * x[p + q]);
+            for (; p + 4 <= length; p += 4)
+                for (int q = 0; q < 4; ++q) sums[q] += term<sizes>(a[p + q] * x[at[p + q]]);
+            for (; p < length; ++p) sums[0] += term<sizes>(a[p] * x[at[p]]);
+            for (int q = 0; q < 4; ++q) sums[q] += sums[q + 4];
+            out[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        }
+    }
+
+    template <bool sizes = false>
+    void transposed_times(const double* y, double* out) const {
+        std::fill_n(out, width, 0.0);
+        for (int i = 0; i < height; ++i) add_row<sizes>(i, y[i], out);
+    }
+
+    template <bool sizes = false>
+    void add_row(int i, double factor, double* out) const {
+        const double* a = values + starts[i];
+        const int32_t* at = columns + starts[i];
+        int length = starts[i + 1] - starts[i];
+        if (length == width)
+            for (int p = 0; p < length; ++p) out[p] += term<sizes>(factor * a[p]);
+        else
+            for (int p = 0; p < length; ++p) out[at[p]] += term<sizes>(factor * a[p]);
+    }
+
+    template <bool sizes>
+    static double term(double value) { return sizes ? std::fabs(value) : value; }
+};
+
+// Within 0.05 of log2|value|, read off its bits.
+inline double rough_log2(double value) {
+    int64_t bits;
+    std::memcpy(&bits, &value, sizeof bits);
+    return (bits & INT64_MAX) * 0x1p-52 - 1022.957;
+}
+
+// Powers of two, for the columns and then the rows, that bring each one's geometric mean near 1.
+inline void equilibrate(const Matrix& a, int passes, Out<double> units, Out<double> scaled) {
+    double *column = units.data(), *row = column + a.width;
+    Vector sums(a.width), counts(a.width);
+    std::fill_n(column, units.size(), 0.0);
+    while (passes--) {
+        for (int i = 0; i < a.height; ++i) {
+            double sum = 0, count = 0;
+            for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
+                if (a.values[p] != 0) sum += rough_log2(a.values[p]) + column[a.columns[p]], ++count;
+            const double mean = row[i] = sum / std::max(count, 1.0);
+            for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
+                if (a.values[p] != 0)
+                    sums[a.columns[p]] += mean - rough_log2(a.values[p]), ++counts[a.columns[p]];
+        }
+        for (int j = 0; j < a.width; ++j)
+            column[j] = sums[j] / std::max(counts[j], 1.0), sums[j] = counts[j] = 0;
+    }
+    for (size_t j = 0; j < units.size(); ++j)
+        column[j] = std::ldexp(1.0, int(std::clamp(column[j], -500.0, 500.0) + 500.5) - 500);
+    for (int i = 0; i < a.height; ++i) {
+        const double shrink = 1 / row[i];
+        for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
+            scaled(p) = a.values[p] * (column[a.columns[p]] * shrink);
+    }
+}
