@@ -106,8 +106,8 @@ auto distinct(const nb::bytes& bytes, In<Offset> words) {
     return std::pair(to_numpy(codes), to_numpy(firsts));
 }
 
-// The double of which an unsigned word is the shortest decimal, if there is one.
-double shortest_decimal(Word word) {
+// The double nearest to an unsigned decimal. Sets `longer` if it is not that double's shortest.
+double nearest(Word word, bool& longer) {
     if (word.size() > 40) return kLeftToPython;
     char digits[64];  // the word is digits[0:count] * 10^exponent
     int count = 0, exponent = 0;
@@ -134,7 +134,7 @@ double shortest_decimal(Word word) {
     }
     for (; count > 0 && digits[count - 1] == '0'; --count) ++exponent;
     if (count == 0) return 0;
-    if (count > 17 || std::abs(exponent) > 290) return kLeftToPython;
+    if (std::abs(count + exponent) > 290) return kLeftToPython;
 
     // No two decimals of 15 digits share a normal double, so each is the shortest of its own.
     if (count <= 15 && std::abs(exponent) <= 15) {  // exact operands, and one rounding
@@ -149,12 +149,13 @@ double shortest_decimal(Word word) {
     if (count <= 15) return value;
     char shown[32] = {};  // d.ddde+XX
     std::to_chars(shown, shown + 31, value, std::chars_format::scientific);
-    const bool same = shown[0] == digits[0] && shown[count + 1] == 'e' &&
-                      std::equal(digits + 1, digits + count, shown + 2);
-    return same ? value : kLeftToPython;
+    longer = count > 17 || shown[0] != digits[0] || shown[count + 1] != 'e' ||
+             !std::equal(digits + 1, digits + count, shown + 2);
+    return value;
 }
 
-auto decimals(const nb::bytes& bytes, In<Offset> words) {
+auto decimals(const nb::bytes& bytes, In<Offset> words, Out<bool> longer) {
+    if (longer.size() != words.size()) throw std::invalid_argument("the arrays differ in length");
     const Word text = view(bytes);
     std::vector<double> values(words.size());
     {
@@ -162,7 +163,7 @@ auto decimals(const nb::bytes& bytes, In<Offset> words) {
         for (std::size_t i = 0; i < words.size(); ++i) {
             const Word word = word_at(text, words(i));
             const char sign = word.empty() ? ' ' : word[0];
-            const double size = shortest_decimal(word.substr(sign == '-' || sign == '+'));
+            const double size = nearest(word.substr(sign == '-' || sign == '+'), longer(i));
             values[i] = sign == '-' ? 0.0 - size : size;
         }
     }
@@ -184,6 +185,6 @@ nb::list strings(const nb::bytes& bytes, In<Offset> words) {
 NB_MODULE(_mps, module) {
     module.def("split", split);
     module.def("distinct", distinct);
-    module.def("decimals", decimals);
+    module.def("decimals", decimals, nb::arg(), nb::arg(), nb::arg().noconvert());
     module.def("strings", strings);
 }

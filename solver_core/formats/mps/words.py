@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -70,13 +71,16 @@ class Words:
 
     def numbers(self, *, limiting: bool = False) -> Numbers:
         """Exact values. In a limit (a bound, a right-hand side, a range), 1e30 is infinite."""
-        values = _mps.decimals(self.source.text, self.offsets)
+        longer = np.zeros(len(self), dtype=bool)
+        values = _mps.decimals(self.source.text, self.offsets, longer)
         if limiting:
             huge = np.abs(values) >= float(_INFINITE_FROM)
-            values[huge] *= np.inf
+            values[huge] *= np.where(longer[huge], np.nan, np.inf)  # a longer one may round up
+            longer &= ~huge
+        usual = Numbers(values, np.isfinite(values) & ~longer, self._fractions(longer))
         unusual = np.flatnonzero(np.isnan(values))
         if not len(unusual):
-            return Numbers.decimals(values)
+            return usual
         codes, spellings = self[unusual].distinct()
         exact = []
         for index, spelling in enumerate(spellings.strings()):
@@ -84,7 +88,17 @@ class Words:
                 exact.append(self._number(spelling, limiting))
             except InputError as error:
                 raise spellings.error(index, str(error)) from None
-        return replaced(Numbers.decimals(values), unusual, Numbers.of(exact).take(codes))
+        return replaced(usual, unusual, Numbers.of(exact).take(codes))
+
+    def _fractions(self, which: Bools) -> dict[int, Fraction]:
+        """The values of some words, which are known to be decimals of modest size."""
+        if not which.any():
+            return {}
+        codes, spellings = self[which].distinct()
+        words = " ".join(spellings.strings()).lower().replace("d", "e").split()
+        fractions = [Fraction(*Decimal(word).as_integer_ratio()) for word in words]
+        places = np.flatnonzero(which).tolist()
+        return dict(zip(places, map(fractions.__getitem__, codes.tolist()), strict=True))
 
     def _number(self, word: str, limiting: bool) -> Fraction | float:
         if infinity := _INFINITY.fullmatch(word):

@@ -61,6 +61,7 @@ def test_every_spelling_of_a_number_is_exact():
         "9007199254740993",
         "1e23",
         "+.5",
+        "-1.00000000000000000001D+2",
         "7.",
     ]
     for _ in range(1500):
@@ -70,7 +71,7 @@ def test_every_spelling_of_a_number_is_exact():
         words += [repr(double), f"{double:.17g}", repr(usual), f"{usual:.{rng.randint(0, 18)}E}"]
         words.append(f"00{digits}.{'0' * rng.randint(0, 3)}e{rng.randint(-25, 25)}")
     problem, _ = load(model(columns="\n".join(f" x{i} r {word}" for i, word in enumerate(words))))
-    numbers = problem.rows.coefficients.low
+    numbers, words = problem.rows.coefficients.low, [word.replace("D", "e") for word in words]
     assert exact(numbers) == [Fraction(Decimal(word)) for word in words]
     assert numbers.values.tolist() == [float(word) for word in words]
     assert not any(words[index] == repr(float(words[index])) for index in numbers.table)
