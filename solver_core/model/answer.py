@@ -27,6 +27,23 @@ class Stop(StrEnum):
     EFFORT = "effort"  # a built-in cap on the work
 
 
+@dataclass(frozen=True)
+class Provenance:
+    """How one claim about a linear program was reached."""
+
+    route: str  # what proposed the witness: "ipm", "highs" or "simplex"
+    rung: str  # what proved it: "direct", "corrected" or "exact"
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    """Constraints and bounds that no point satisfies together."""
+
+    constraints: Ints
+    lower: Ints  # the variables whose lower bound takes part
+    upper: Ints
+
+
 @dataclass(frozen=True, kw_only=True)
 class Answer:
     status: Status
@@ -35,6 +52,10 @@ class Answer:
     domains: Box | None = None  # None if infeasible
     point: Box | None = None
     modules: Mapping[str, Ints] = field(default_factory=dict)  # the constraints that each took
+    # By claim: "lower" and "upper" (the objective's ends), "feasible", "infeasible", "unbounded".
+    proofs: Mapping[str, Provenance] = field(default_factory=dict)
+    conflict: Conflict | None = None
+    certificate: bytes | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()  # plain sentences for the user
     seconds: float = 0.0
 

@@ -17,6 +17,7 @@ class Options:
     tolerance: float | None = None  # None: 1e-9 for linear programs, else 1e-4
     method: str = "auto"
     modules: tuple[str, ...] | None = None  # None: every installed module
+    certificate: bool = False
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "tolerance"):
