@@ -20,27 +20,29 @@ void each(const Out<bool>& active, Body body) {
 struct Steps {
     const Matrix& a;
     Rows costs;
+    In<double> value_units;
     In<bool> fixed;
     In<int64_t> owners;  // of each bound, among the variables and the activities
     In<double> signs, ends;
     Out<bool> active;
+    Rows d, e, f, g;  // the Newton system, for Python to solve
     int n = a.width, m = a.height, size = n + m, bounds = owners.size();
 
-    struct Point { double *v, *t, *y, *z; };
-    struct Work { Vector rows, bounds, costs, inverses, targets, ease, pull; double mu; };
+    struct Point { double *v, *t, *y, *z, *reach; };
+    struct Work { Vector rows, bounds, costs, inverses, targets, ease, pull; double mu, centre; };
     std::vector<Work> works{active.size(), {Vector(m), Vector(bounds), Vector(size), Vector(bounds),
-                                            Vector(bounds), Vector(m), Vector(m), 0}};
+                                            Vector(bounds), Vector(m), Vector(m), 0, 0}};
     Vector scratch = Vector(size);
 
     Point at(const Rows& points, size_t k) const {
         double* v = row(points, k);
-        return {v, v + size, v + size + bounds, v + size + bounds + m};
+        return {v, v + size, v + size + bounds, v + size + bounds + m, v + size + 2 * bounds + m};
     }
 
     // Keeps the residuals of (5) for the steps that follow, and reports their sizes.
     void measure(Rows points, double epsilon, Rows out) {
         each(active, [&](size_t k) {
-            const auto [v, t, y, z] = at(points, k);
+            const auto [v, t, y, z, reach] = at(points, k);
             Work& w = works[k];
             const double* c = row(costs, k);
             double *r = w.costs.data(), *margin = scratch.data();
@@ -70,21 +72,25 @@ struct Steps {
                 drift += r[j] * v[j];
             }
             w.mu = gap / std::max(bounds, 1);
-            int line = 0;
-            for (double measure : {w.mu, gap, value, value - gap - drift, primal / (1 + v_size),
-                                   dual / (1 + y_size), v_size, y_size})
-                out(line++, k) = measure;
+            primal /= 1 + v_size, dual /= 1 + y_size;
+            const double value_size = std::min(1.0, 1 / value_units(k)) + std::fabs(value);
+            const double apart = std::max(gap, std::fabs(gap + drift)) / value_size;
+            const double error = std::isnan(drift) ? HUGE_VAL : std::max({apart, primal, dual});
+            double* report = row(out, k);
+            for (double measure : {error, w.mu, gap, gap / value_size, value, value - gap - drift,
+                                   primal, dual, v_size, y_size})
+                *report++ = measure;
         });
     }
 
     // The diagonals D and E of the Newton system, with their proximal terms.
-    void weigh(Rows points, double share, double primal_floor, double dual_floor, Rows d, Rows e) {
+    void weigh(Rows points, double share, double primal_floor, double dual_floor) {
         each(active, [&](size_t k) {
-            const auto [v, t, y, z] = at(points, k);
+            const auto [v, t, y, z, reach] = at(points, k);
             Work& w = works[k];
             double *weight = scratch.data(), *dk = row(d, k), *ek = row(e, k);
             const double near = share * std::min(w.mu, 1.0);
-            for (int j = 0; j < size; ++j) weight[j] = (near + primal_floor) / (1 + v[j] * v[j]);
+            for (int j = 0; j < size; ++j) weight[j] = (near + primal_floor * (1 + std::fabs(v[j]))) / (1 + v[j] * v[j]);
             for (int b = 0; b < bounds; ++b) w.inverses[b] = 1 / t[b];
             for (int b = 0; b < bounds; ++b) weight[owners(b)] += z[b] * w.inverses[b];
             for (int j = 0; j < n; ++j) dk[j] = fixed(j) ? 1e-60 : 1 / weight[j];
@@ -97,7 +103,7 @@ struct Steps {
     }
 
     // The right-hand side of the step that removes the residuals and brings t·z to its targets.
-    void right_side(Rows points, Rows f, Rows g) {
+    void right_side(Rows points) {
         each(active, [&](size_t k) {
             const double* z = at(points, k).z;
             Work& w = works[k];
@@ -111,7 +117,7 @@ struct Steps {
     }
 
     // Completes the step, and finds the primal and dual lengths at which it leaves t, z >= 0.
-    void recover(Rows points, Rows dx, Rows dy, Rows steps, Rows reach) {
+    void recover(Rows points, Rows dx, Rows dy, Rows steps) {
         each(active, [&](size_t k) {
             const Point p = at(points, k), s = at(steps, k);
             const Work& w = works[k];
@@ -124,50 +130,58 @@ struct Steps {
                 if (p.t[b] + primal * dt < 0) primal = -p.t[b] / dt;
                 if (p.z[b] + dual * dz < 0) dual = -p.z[b] / dz;
             }
-            reach(0, k) = primal, reach(1, k) = dual;
+            s.reach[0] = primal, s.reach[1] = dual;
         });
     }
 
-    // The mean of t·z after a step of these lengths.
-    void mu_after(Rows points, Rows steps, Rows lengths, Out<double> out) const {
+    // The share of the sum of t·z that would be left after the step.
+    void gap_left(Rows points, Rows steps, Out<double> out) const {
         each(active, [&](size_t k) {
             const Point p = at(points, k), s = at(steps, k);
-            const double primal = lengths(0, k), dual = lengths(1, k);
+            const double primal = std::min(s.reach[0], 1.0), dual = std::min(s.reach[1], 1.0);
             double sum = 0;
-            for (int b = 0; b < bounds; ++b) sum += (p.t[b] + primal * s.t[b]) * (p.z[b] + dual * s.z[b]);
-            out(k) = sum / std::max(bounds, 1);
+            for (int b = 0; b < bounds; ++b)
+                sum += (p.t[b] + primal * s.t[b]) * (p.z[b] + dual * s.z[b]);
+            out(k) = std::clamp(sum / (works[k].mu * bounds + 1e-300), 0.0, 1.0);
         });
     }
 
-    // Mehrotra's targets: the centre, less the predictor's second-order term.
-    void aim(Rows steps, In<double> centre, In<double> trust) {
+    // Mehrotra's targets: σμ, less the predictor's second-order term, which misleads if it is short.
+    void aim(Rows steps, In<double> sigma) {
         each(active, [&](size_t k) {
             const Point s = at(steps, k);
-            const double mu = centre(k), share = trust(k);
-            for (int b = 0; b < bounds; ++b) works[k].targets[b] = mu - share * s.t[b] * s.z[b];
+            const double centre = works[k].centre = sigma(k) * works[k].mu;
+            const double trust = std::min({10 * s.reach[0], 10 * s.reach[1], 1.0});
+            for (int b = 0; b < bounds; ++b) works[k].targets[b] = centre - trust * s.t[b] * s.z[b];
         });
     }
 
-    // Gondzio's targets: products that these lengths would take far from the centre are drawn back.
-    void recentre(Rows points, Rows steps, Rows lengths, In<double> centre) {
+    // Gondzio's targets: products that a longer step would take far from σμ are drawn back.
+    void recentre(Rows points, Rows steps) {
         each(active, [&](size_t k) {
             const Point p = at(points, k), s = at(steps, k);
-            const double primal = lengths(0, k), dual = lengths(1, k), mu = centre(k);
+            const double primal = std::min(1.2 * s.reach[0] + 0.2, 1.0);
+            const double dual = std::min(1.2 * s.reach[1] + 0.2, 1.0);
+            const double low = works[k].centre / 10, high = works[k].centre * 10;
             for (int b = 0; b < bounds; ++b) {
                 const double product = (p.t[b] + primal * s.t[b]) * (p.z[b] + dual * s.z[b]);
-                works[k].targets[b] += std::max(std::clamp(product, mu / 10, mu * 10) - product, -10 * mu);
+                works[k].targets[b] += std::max(std::clamp(product, low, high) - product, -high);
             }
         });
     }
 
-    // Overwrites each step with the point it leads to.
-    void advance(Rows points, Rows steps, Rows lengths) const {
+    // Overwrites each step with the point that 1 - σ of its reach leads to, within these limits.
+    void advance(Rows points, Rows steps, In<double> sigma, double least, double most) const {
+        const int middle = size + bounds, end = middle + m + bounds;
         for (size_t k = 0; k < active.size(); ++k) {
-            const double *p = row(points, k), primal = lengths(0, k), dual = lengths(1, k);
+            const double *p = row(points, k), share = std::clamp(1 - sigma(k), least, most);
             double* s = row(steps, k);
-            const int middle = size + bounds, end = middle + m + bounds;
-            if (!active(k)) std::copy_n(p, end, s);
-            if (!active(k)) continue;
+            if (!active(k)) {
+                std::copy_n(p, end, s);
+                continue;
+            }
+            const double primal = std::min(share * s[end], 1.0);
+            const double dual = std::min(share * s[end + 1], 1.0);
             for (int q = 0; q < middle; ++q) s[q] = p[q] + primal * s[q];
             for (int q = middle; q < end; ++q) s[q] = p[q] + dual * s[q];
         }
@@ -215,14 +229,15 @@ NB_MODULE(_newton, module) {
         .def("factor", &SmallFactors::factor, free)
         .def("solve", &SmallFactors::solve, in, in, in, out, out, free);
     nb::class_<Steps>(module, "Steps")
-        .def(nb::init<const Matrix&, Rows, In<bool>, In<int64_t>, In<double>, In<double>, Out<bool>>(),
-             in, in, in, in, in, in, out, nb::keep_alive<1, 2>())
+        .def(nb::init<const Matrix&, Rows, In<double>, In<bool>, In<int64_t>, In<double>,
+                      In<double>, Out<bool>, Rows, Rows, Rows, Rows>(),
+             in, in, in, in, in, in, in, out, out, out, out, out, nb::keep_alive<1, 2>())
         .def("measure", &Steps::measure, in, in, out, free)
-        .def("weigh", &Steps::weigh, in, in, in, in, out, out, free)
-        .def("right_side", &Steps::right_side, in, out, out, free)
-        .def("recover", &Steps::recover, in, in, in, out, out, free)
-        .def("mu_after", &Steps::mu_after, in, in, in, out, free)
+        .def("weigh", &Steps::weigh, free)
+        .def("right_side", &Steps::right_side, free)
+        .def("recover", &Steps::recover, in, in, in, out, free)
+        .def("gap_left", &Steps::gap_left, in, in, out, free)
         .def("aim", &Steps::aim, free)
         .def("recentre", &Steps::recentre, free)
-        .def("advance", &Steps::advance, in, out, in, free);
+        .def("advance", &Steps::advance, in, out, in, in, in, free);
 }

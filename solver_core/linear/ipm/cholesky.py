@@ -54,11 +54,14 @@ class Sparse:
 
     def __init__(self, matrix: FloatMatrix) -> None:
         self._matrix = matrix
-        ones = abs(matrix.scipy)
-        ones.data[:] = 1
-        ones = sparse.hstack([ones, sparse.eye_array(matrix.height, format="csr")], format="csr")
-        self._upper = sparse.csc_matrix(sparse.triu(ones @ ones.T, format="csc"))
-        self._upper.sort_indices()
+        pattern = (np.ones(len(matrix.values)), matrix.scipy.indices, matrix.scipy.indptr)
+        ones = sparse.csr_array(pattern, shape=matrix.scipy.shape)
+        full = (ones @ ones.T + sparse.eye_array(matrix.height, format="csr")).tocsc()
+        full.sort_indices()
+        is_upper = full.indices <= np.repeat(np.arange(matrix.height), np.diff(full.indptr))
+        starts = np.concatenate([[0], np.cumsum(is_upper)])[full.indptr]
+        parts = (full.data[is_upper], full.indices[is_upper], starts)
+        self._upper = sparse.csc_matrix(parts, shape=full.shape)
         self._diagonal = self._upper.indptr[1:] - 1
         self._solver = qdldl.Solver(self._upper, upper=True)
         self.pattern, _, self.order = self._solver.factors()
@@ -146,7 +149,7 @@ def choose_factor(matrix: FloatMatrix) -> Factor:
     height, width = matrix.height, matrix.width
     lengths = np.bincount(matrix.columns, minlength=width).astype(float)
     if height > 2 * _FEW_ROWS:
-        is_long = lengths > max(100, 10 * lengths.mean(), min(height / 5, 1000))
+        is_long = lengths > max(100, 10 * lengths.mean())
         if 0 < np.count_nonzero(is_long) < height / 10:
             return LongColumnsApart(matrix, is_long)
     if _DENSE_SPEED * (lengths @ lengths) > height**2 * width:
@@ -162,10 +165,23 @@ def _by_fill(matrix: FloatMatrix) -> Factor:
     if simple.work < _LIGHT:
         return simple
     starts, rows = simple.pattern.indptr, simple.pattern.indices
-    squares = np.square(np.diff(starts), dtype=float)
-    rest = np.arange(height, 0, -1.0)
-    size = np.argmin(np.cumsum(squares) - squares + rest**3 / (3 * _DENSE_SPEED) + 3 * rest**2)
+    size = _cheapest_head(starts, rows)
     return DenseTail(matrix, simple.order, starts[: size + 1], rows[: starts[size]])
+
+
+def _cheapest_head(starts: Ints, rows: Ints) -> int:
+    """How many leading columns of a factor with this pattern to keep sparse."""
+    lengths = np.diff(starts)
+    size = np.arange(len(lengths))
+    rest = (len(lengths) - size).astype(float)
+    # An entry's row is updated with the entries from it to its column's end.
+    by_row = np.bincount(rows, np.repeat(starts[1:], lengths) - np.arange(len(rows)), len(size))
+    by_column = lengths * (lengths + 1.0) / 2
+    within = np.cumsum(by_row) - by_row
+    onto_tail = np.cumsum(by_column) - by_column - within
+    dense = rest**2 / (2 * _DENSE_SPEED)
+    work = within + np.minimum(onto_tail, size * dense) + dense * rest / 3 + 2 * rest**2
+    return int(np.argmin(work))
 
 
 def _diagonal(square: Floats) -> Floats:

@@ -1,30 +1,43 @@
 """What the method proposes at each step, in the model's own units."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from solver_core.linear.ipm.newton import Measures
 from solver_core.linear.ipm.point import Point
+from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Bools, Floats
 
-_RAY = 1e3  # how far a value must outrun what a solution of the iterate's size could give
 
-
+@dataclass(eq=False, slots=True)
 class Iterate:
     """Each array has one entry, or one row, for each program of the batch."""
 
-    def __init__(self, point: Point, measures: Measures) -> None:
-        self.program, self.point, self.measures = point.program, point, measures
-        unit = self.program.value_unit
-        self.gap: Floats = measures.gap * unit  # Σ t·z
-        self.value: Floats = measures.value * unit  # costs · x
-        self.infeasibility = measures.infeasibility  # of the rows and bounds, relative
-        distance = np.maximum(measures.gap, np.abs(measures.value - measures.dual_value))
-        size = np.minimum(1, 1 / unit) + np.abs(measures.value)
-        self.relative_gap: Floats = measures.gap / size
-        # The worst of the relative gap and the primal and dual infeasibility.
-        self.error: Floats = np.maximum(
-            np.maximum(measures.infeasibility, measures.dual_infeasibility), distance / size
-        )
+    program: Scaled
+    point: Point
+    measures: list[Measures]
+
+    @property
+    def gap(self) -> Floats:
+        """Σ t·z, in the objective's units."""
+        return self.program.value_unit * [each.gap for each in self.measures]
+
+    @property
+    def value(self) -> Floats:
+        """costs · x."""
+        return self.program.value_unit * [each.value for each in self.measures]
+
+    @property
+    def infeasibility(self) -> Floats:
+        """Of the rows and bounds, relative."""
+        return np.array([each.infeasibility for each in self.measures])
+
+    @property
+    def error(self) -> Floats:
+        """The worst of the relative gap and the primal and dual infeasibility."""
+        return np.array([each.error for each in self.measures])
 
     @property
     def x(self) -> Floats:
@@ -49,13 +62,15 @@ class Iterate:
         return tight
 
     @property
-    def diverging(self) -> np.typing.NDArray[np.str_]:
+    def diverging(self) -> NDArray[np.str_]:
         """Holds "primal" where y grows along a Farkas direction, "dual" where x grows along a
         ray, and otherwise "". It is a hint, and worth reading only on the last iterate."""
-        measures = self.measures
-        # Weak duality keeps the dual value below the value, unless one side has no point at all.
-        crossed = measures.dual_value - measures.value > 1e-6 * (1 + np.abs(measures.value))
-        rising = measures.dual_value > _RAY * np.abs(measures.value)
-        falling = -measures.value > _RAY * np.abs(measures.dual_value)
-        is_primal = rising | (~falling & (measures.infeasibility >= measures.dual_infeasibility))
-        return np.where(crossed, np.where(is_primal, "primal", "dual"), "")
+        return np.array([_diverging(each) for each in self.measures])
+
+
+def _diverging(measures: Measures) -> str:
+    value, dual_value = measures.value, measures.dual_value
+    # Weak duality keeps the dual value below the value, unless one side has no point at all.
+    if not dual_value - value > 1e-6 * (1 + abs(value)):
+        return ""
+    return "primal" if dual_value > -value else "dual"

@@ -1,15 +1,17 @@
 """Ershov's perturbed primal-dual method, with Mehrotra's predictor and corrector."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from solver_core.linear.ipm.iterate import Iterate
-from solver_core.linear.ipm.newton import Newton
+from solver_core.linear.ipm.newton import Measures, Newton
+from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.scaling import scale
 from solver_core.linear.ipm.start import start
 from solver_core.linear.program import System
-from solver_core.model.arrays import Bools, Floats
+from solver_core.model.arrays import Floats
 
 __all__ = ["Iterate", "iterates"]
 
@@ -18,9 +20,9 @@ _PATIENCE = 15  # steps without progress before a program is given up
 _CONVERGED = 1e-14
 _DIVERGED = 1e15
 _END_GAME = 1e-4
-_SHARE = 0.99
-_TOL = 1e-4
+_TOL = 1e-2
 _CORR = 0
+_POW = 3
 
 
 def iterates(
@@ -31,33 +33,34 @@ def iterates(
     Only small systems take more than one row. Callers silence NumPy's overflow warnings.
     """
     newton = Newton(scale(system, costs))
-    progress = _Progress(len(costs), goal)
+    waiting = {k: _Progress(goal) for k in range(len(costs))}
     corrections = _corrections(newton)
     epsilon = 0.0
     try:
         point = start(newton.program, newton.kkt)
         for _ in range(_MOST_STEPS):
-            iterate = Iterate(point, newton.measure(point, epsilon))
-            yield iterate
-            newton.active &= progress.is_worth_a_step(iterate)
-            errors = iterate.error[newton.active]
-            if not len(errors):
+            measures = newton.measure(point, epsilon)
+            yield Iterate(newton.program, point, measures)
+            for k, progress in list(waiting.items()):
+                if not progress.is_worth_a_step(measures[k]):
+                    newton.active[k] = False
+                    del waiting[k]
+            if not waiting:
                 return
-            error, mu = float(errors.min()), iterate.measures.mu
-            tolerance = max(_TOL * min(error, mu[0]), 1e-17)
+            error = min(measures[k].error for k in waiting)
+            tolerance = max(_TOL * min(error, measures[0].mu), 1e-17)
 
             step = newton.predictor(point)
-            sigma = np.minimum(newton.mu_after(point, step) / (mu + 1e-300), 1) ** 3
-            step = newton.corrector(point, step, sigma * mu, tolerance)
+            sigma = newton.gap_left(point, step) ** _POW
+            step = newton.corrector(point, step, sigma, tolerance)
             for _ in range(corrections):
-                if step.reach.min() > 0.9:
+                if _length(step) > 0.8:
                     break
-                longer = newton.recentred(point, step, sigma * mu, tolerance)
-                if np.minimum(longer.reach, 1).prod() < 1.01 * np.minimum(step.reach, 1).prod():
+                longer = newton.recentred(point, step, tolerance)
+                if _length(longer) < 1.01 * _length(step):
                     break
                 step = longer
-            share = np.minimum(np.maximum(1 - sigma, _SHARE), 0.9995)
-            point = newton.advance(point, step, np.minimum(share * step.reach, 1))
+            point = newton.advance(point, step, sigma)
             if perturbed and error < _END_GAME:
                 epsilon = min(max(1e-3 * error, 2.0**-50), 1e-11)
     except np.linalg.LinAlgError:
@@ -71,22 +74,28 @@ def _corrections(newton: Newton) -> int:
     return min(3, int(newton.kkt.work / solve_work + _CORR)) if newton.kkt.work else 0
 
 
+def _length(step: Point) -> float:
+    primal, dual = step.reach[0].tolist()
+    return float(min(primal, 1) * min(dual, 1))
+
+
 class _Progress:
-    """Tells which programs are still worth another step."""
+    """Tells whether one program is still worth another step."""
 
-    def __init__(self, count: int, goal: float) -> None:
+    def __init__(self, goal: float) -> None:
         self._goal = goal
-        self._best = np.full((3, count), np.inf)
-        self._idle = np.zeros(count)
+        self._error = self._gap = self._infeasibility = math.inf
+        self._idle = 0
 
-    def is_worth_a_step(self, iterate: Iterate) -> Bools:
-        measures = iterate.measures
-        latest = np.array([iterate.error, measures.gap, measures.infeasibility])
-        improved = latest < 0.9 * self._best
-        np.copyto(self._best, latest, where=improved)
-        self._idle = np.where(improved.any(axis=0), 0, self._idle + 1)
-        # Once t·z has vanished beside the error, only a falling error is a reason to go on.
-        is_alive = (iterate.relative_gap > 1e-8 * iterate.error) | improved[0]
-        is_bounded = measures.v_size + measures.y_size < _DIVERGED
-        worth: Bools = (iterate.error > self._goal) & (self._idle < _PATIENCE)
-        return worth & is_alive & is_bounded
+    def is_worth_a_step(self, now: Measures) -> bool:
+        self._idle += 1
+        if now.error < 0.9 * self._error:
+            self._error, self._idle = now.error, 0
+        elif not now.relative_gap > 1e-8 * now.error:
+            return False  # t·z has vanished, and what is left of the error will stay
+        if now.gap < 0.9 * self._gap:
+            self._gap, self._idle = now.gap, 0
+        if now.infeasibility < 0.9 * self._infeasibility:
+            self._infeasibility, self._idle = now.infeasibility, 0
+        is_bounded = now.v_size + now.y_size < _DIVERGED
+        return now.error > self._goal and self._idle < _PATIENCE and is_bounded

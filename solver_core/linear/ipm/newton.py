@@ -23,24 +23,24 @@ from solver_core.native import _newton
 _PROXIMAL_SHARE = 1e-3
 _PRIMAL_PROXIMAL = 1e-12
 _DUAL_PROXIMAL = 1e-12
+# A step takes 1 - σ of its reach, within these shares.
+_LEAST_SHARE = 0.9
+_MOST_SHARE = 0.9995
 
 
 class Measures(NamedTuple):
-    """One entry for each program, in the scaled units."""
+    """Of one program's iterate, in the scaled units."""
 
-    mu: Floats  # the mean of t·z
-    gap: Floats  # their sum
-    value: Floats
-    dual_value: Floats
-    infeasibility: Floats  # relative to v
-    dual_infeasibility: Floats  # relative to y
-    v_size: Floats
-    y_size: Floats
-
-
-class Step(NamedTuple):
-    change: Floats  # packed like a point
-    reach: Floats  # the primal and the dual length, up to 2, at which some t or z would vanish
+    error: float  # the worst of the two infeasibilities and the relative distance of the values
+    mu: float  # the mean of t·z
+    gap: float  # their sum
+    relative_gap: float
+    value: float
+    dual_value: float
+    infeasibility: float  # relative to v
+    dual_infeasibility: float  # relative to y
+    v_size: float
+    y_size: float
 
 
 class Newton:
@@ -49,54 +49,50 @@ class Newton:
         self.program = program
         self.active = np.ones(count, dtype=bool)  # the kernel skips the programs cleared here
         self.kkt = choose_kkt(matrix, self.active)
-        bounds = (program.fixed, program.owners, program.signs, program.ends)
-        self._steps = _newton.Steps(matrix.native, program.costs, *bounds, self.active)
         self._d, self._f = np.zeros((2, count, matrix.width))
         self._e, self._g = np.zeros((2, count, matrix.height))
-        self._measures = np.zeros((len(Measures._fields), count))
+        self._steps = _newton.Steps(
+            *(matrix.native, program.costs, program.value_unit),
+            *(program.fixed, program.owners, program.signs, program.ends),
+            *(self.active, self._d, self._e, self._f, self._g),
+        )
+        self._measures = np.zeros((count, len(Measures._fields)))
 
-    def measure(self, point: Point, epsilon: float) -> Measures:
-        """Sets the residuals that the next steps remove."""
-        self._measures = self._measures.copy()
+    def measure(self, point: Point, epsilon: float) -> list[Measures]:
+        """Also sets the residuals that the next steps remove."""
         self._steps.measure(point.packed, epsilon, self._measures)
-        return Measures(*self._measures)
+        return list(map(Measures._make, self._measures.tolist()))
 
-    def predictor(self, point: Point) -> Step:
+    def predictor(self, point: Point) -> Point:
         """Factors the system at this point, and steps towards t·z = 0."""
-        proximal = (_PROXIMAL_SHARE, _PRIMAL_PROXIMAL, _DUAL_PROXIMAL)
-        self._steps.weigh(point.packed, *proximal, self._d, self._e)
+        self._steps.weigh(point.packed, _PROXIMAL_SHARE, _PRIMAL_PROXIMAL, _DUAL_PROXIMAL)
         self.kkt.factor(self._d, self._e)
         return self._step(point, np.inf)
 
-    def mu_after(self, point: Point, step: Step) -> Floats:
-        mu = np.zeros(len(self.active))
-        self._steps.mu_after(point.packed, step.change, np.minimum(step.reach, 1), mu)
-        return mu
+    def gap_left(self, point: Point, step: Point) -> Floats:
+        """The share of Σ t·z that the step would leave, at most 1."""
+        shares = np.zeros(len(self.active))
+        self._steps.gap_left(point.packed, step.packed, shares)
+        return shares
 
-    def corrector(self, point: Point, predictor: Step, centre: Floats, tolerance: float) -> Step:
-        """Mehrotra's step towards t·z = centre. A short predictor's second-order term misleads."""
-        trust = np.minimum(_TRUST * np.minimum(predictor.reach[0], predictor.reach[1]), 1)
-        self._steps.aim(predictor.change, centre, trust)
+    def corrector(self, point: Point, predictor: Point, sigma: Floats, tolerance: float) -> Point:
+        """Mehrotra's step towards t·z = σμ."""
+        self._steps.aim(predictor.packed, sigma)
         return self._step(point, tolerance)
 
-    def recentred(self, point: Point, step: Step, centre: Floats, tolerance: float) -> Step:
+    def recentred(self, point: Point, step: Point, tolerance: float) -> Point:
         """Gondzio's correction of the last step, aimed at the products that keep it short."""
-        self._steps.recentre(
-            point.packed, step.change, np.minimum(1.2 * step.reach + 0.2, 1), centre
-        )
+        self._steps.recentre(point.packed, step.packed)
         return self._step(point, tolerance)
 
-    def advance(self, point: Point, step: Step, lengths: Floats) -> Point:
+    def advance(self, point: Point, step: Point, sigma: Floats) -> Point:
         """The next point. It takes over the step's memory."""
-        self._steps.advance(point.packed, step.change, lengths)
-        return Point(self.program, step.change)
-
-    def _step(self, point: Point, tolerance: float) -> Step:
-        self._steps.right_side(point.packed, self._f, self._g)
-        dx, dy = self.kkt.solve(self._f, self._g, tolerance)
-        step = Step(np.empty(point.packed.shape), np.zeros((2, len(self.active))))
-        self._steps.recover(point.packed, dx, dy, *step)
+        self._steps.advance(point.packed, step.packed, sigma, _LEAST_SHARE, _MOST_SHARE)
         return step
 
-
-_TRUST = 10
+    def _step(self, point: Point, tolerance: float) -> Point:
+        self._steps.right_side(point.packed)
+        dx, dy = self.kkt.solve(self._f, self._g, tolerance)
+        step = np.empty(point.packed.shape)
+        self._steps.recover(point.packed, dx, dy, step)
+        return Point(self.program, step)

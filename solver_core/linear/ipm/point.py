@@ -8,10 +8,10 @@ from solver_core.model.arrays import Floats
 
 @dataclass(eq=False, slots=True)
 class Point:
-    """An iterate, or a step from one."""
+    """An iterate, or a step from one. The kernel shares this layout."""
 
     program: Scaled
-    packed: Floats  # v, t, y and z side by side, in one row for each program of the batch
+    packed: Floats  # v, t, y, z and reach side by side, in a row for each program of the batch
 
     @property
     def v(self) -> Floats:
@@ -32,4 +32,9 @@ class Point:
     @property
     def z(self) -> Floats:
         """The bounds' multipliers."""
-        return self.packed[:, self.packed.shape[1] - len(self.program.owners) :]
+        return self.packed[:, -2 - len(self.program.owners) : -2]
+
+    @property
+    def reach(self) -> Floats:
+        """Of a step: the primal and the dual length, up to 2, at which some t or z would vanish."""
+        return self.packed[:, -2:]

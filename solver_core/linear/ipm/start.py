@@ -9,6 +9,8 @@ from solver_core.model.arrays import Floats
 
 _K = 1.0
 _FAR = 10
+_ZMIN = 0
+_TMIN = 0
 
 
 def start(program: Scaled, kkt: Kkt) -> Point:
@@ -22,17 +24,19 @@ def start(program: Scaled, kkt: Kkt) -> Point:
     dx, dy = kkt.solve(np.zeros(costs.shape), batch * misses, np.inf)
     v = program.nearest + movable * np.concatenate([dx[0], -dy[0]])
     t = signs * (v[owners] - program.ends)
-    t_floor = _floor(t, v)
+    t_floor = np.maximum(_TMIN, _floor(t, v))
     t = np.maximum(t, 0) + t_floor
 
     negated, y = kkt.solve(costs, np.zeros(dy.shape), np.inf)
     reduced_costs = np.concatenate([-negated, y], axis=1)
     z = signs * reduced_costs[:, owners]
     is_alone = np.bincount(owners)[owners] == 1  # of two bounds, one takes a cost of either sign
-    z = np.maximum(z, 0) + _floor(z * is_alone, reduced_costs)
+    z = np.maximum(z, 0) + np.maximum(_ZMIN, _floor(z * is_alone, reduced_costs))
     # A far bound gets a small multiplier, or its product would set the whole path's scale.
     z *= np.minimum(1, _FAR * t_floor / t)
-    return Point(program, np.concatenate([batch * v, batch * t, y, z], axis=1))
+    return Point(
+        program, np.concatenate([batch * v, batch * t, y, z, np.zeros((count, 2))], axis=1)
+    )
 
 
 def _floor(values: Floats, sizes: Floats) -> Floats:

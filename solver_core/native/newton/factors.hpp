@@ -1,6 +1,8 @@
 // The loops of the linear algebra that LAPACK and QDLDL do not cover. See ipm/kkt.py.
 #pragma once
 
+#include <utility>
+
 #include "matrix.hpp"
 
 // Forms A D Aᵀ column by column, given A and its transpose.
@@ -38,9 +40,16 @@ struct Head {
     std::vector<int32_t> rows;  // below the diagonal, ascending
     int size = starts.size() - 1;
     Vector values = Vector(rows.size()), inverses = Vector(size);
+    std::vector<int> supernodes = std::vector<int>(size);  // runs of columns with one pattern
 
     Head(In<int64_t> s, In<int32_t> r)
-        : starts(s.data(), s.data() + s.size()), rows(r.data(), r.data() + r.size()) {}
+        : starts(s.data(), s.data() + s.size()), rows(r.data(), r.data() + r.size()) {
+        for (int k = 1; k < size; ++k) {
+            const auto previous = starts[k] - starts[k - 1];
+            const bool nested = previous == starts[k + 1] - starts[k] + 1 && rows[starts[k - 1]] == k;
+            supernodes[k] = supernodes[k - 1] + !nested;
+        }
+    }
 
     // Leaves the Schur complement in `tail`, but for the columns that have a slot in `panel`:
     // those are copied there, for BLAS to subtract. `diagonal` gets that of A D Aᵀ + E.
@@ -49,7 +58,7 @@ struct Head {
                    Out<double> diagonal) {
         const int64_t rest = a.height - size;
         Product product{a, transposed, d.data()};
-        Vector work(a.height);
+        Vector work(a.height), sums(a.height);
         // Each finished column waits in the list of the next row where it has an entry.
         std::vector<int> first(a.height, -1), link(size);
         std::vector<int64_t> next(starts);
@@ -64,11 +73,25 @@ struct Head {
         for (int i = 0; i < a.height; ++i) {
             product.add_column(i, true, work.data());
             diagonal(i) = work[i] += e(i);
-            for (int k = first[i], after; k >= 0; k = after) {
-                const double factor = values[next[k]];
-                for (auto p = next[k]++; p < starts[k + 1]; ++p) work[rows[p]] -= factor * values[p];
-                after = link[k];
-                enlist(k);
+            for (int k = first[i]; k >= 0;) {
+                // Columns of one supernode go four at a time, and share the scattered writes.
+                const int32_t* at = &rows[next[k]];
+                const int length = starts[k + 1] - next[k], supernode = supernodes[k];
+                const double* l[4];
+                int count = 0;
+                for (; count < 4 && k >= 0 && supernodes[k] == supernode; ++count) {
+                    l[count] = &values[next[k]++];
+                    enlist(std::exchange(k, link[k]));
+                }
+                if (count == 4) {
+                    const double f0 = *l[0], f1 = *l[1], f2 = *l[2], f3 = *l[3];
+                    for (int p = 0; p < length; ++p)
+                        sums[p] = (f0 * l[0][p] + f1 * l[1][p]) + (f2 * l[2][p] + f3 * l[3][p]);
+                    for (int p = 0; p < length; ++p) work[at[p]] -= sums[p];
+                } else while (count--) {
+                    const double *column = l[count], factor = *column;
+                    for (int p = 0; p < length; ++p) work[at[p]] -= factor * column[p];
+                }
             }
             if (i >= size) {
                 std::copy(work.begin() + i, work.end(), &tail((i - size) * (rest + 1)));
