@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.budget import Budget
 from solver_core.linear.ipm.kkt import is_small
 from solver_core.linear.ipm.method import Iterate, iterates
-from solver_core.linear.paper import signed
+from solver_core.linear.proposal import signed
 from solver_core.linear.program import Bounds, Matrix, System
 from solver_core.linear.proofs.ends import end_costs, narrow_ends
 from solver_core.model.arrays import Floats, Ints

@@ -113,6 +113,11 @@ class System:
     sides: Bounds
     bounds: Bounds
 
+    @cached_property
+    def limits(self) -> Bounds:
+        """The bounds, then the sides: the limits of the vector (x, matrix · x)."""
+        return Bounds.join(self.bounds, self.sides)
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -139,3 +144,20 @@ class Program:
             Numbers.doubles(np.where(sides.has_lower, np.inf, 0.0)),
         )
         return System(self.system.matrix.transposed, products, signs)
+
+    @cached_property
+    def without_costs(self) -> Program:
+        """Its optimum is 0 unless the system is empty, so a positive lower bound proves that."""
+        return Program(self.system, Numbers.doubles(np.zeros(len(self.costs))))
+
+    @cached_property
+    def rays(self) -> Program:
+        """The directions in the unit box along which a feasible point stays feasible for ever."""
+
+        def cone(bounds: Bounds, reach: float) -> Bounds:
+            lower = Numbers.doubles(np.where(bounds.has_lower, 0.0, -reach))
+            return Bounds(lower, Numbers.doubles(np.where(bounds.has_upper, 0.0, reach)))
+
+        system = self.system
+        cones = cone(system.sides, np.inf), cone(system.bounds, 1.0)
+        return Program(System(system.matrix, *cones), self.costs)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from solver_core.budget import Budget
 from solver_core.linear.program import Bounds, Matrix, Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
-from solver_core.linear.solve import tighten
+from solver_core.linear.solve import Ladder
 from solver_core.model.answer import Answer, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.options import Options
@@ -35,16 +35,14 @@ def solve_program(
     program: Program, maximize: bool, box: Box, options: Options, budget: Budget
 ) -> Answer:
     tolerance = DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance
-    enclosure = Enclosure(program)
-    for _ in tighten(enclosure, tolerance, budget):
-        pass
+    enclosure = Ladder(Enclosure(program, tolerance), options.method, budget).run()
     lower, upper = enclosure.lower, enclosure.upper
-    optimal = enclosure.is_within(tolerance)
+    optimal = enclosure.settled
     weaker = Status.FEASIBLE if enclosure.point else Status.NARROWED
     return Answer(
-        status=Status.OPTIMAL if optimal else weaker,
+        status=enclosure.status,
         stopped_by=None if optimal else budget.stopped_by or Stop.PRECISION,
         objective=(0.0 - upper, 0.0 - lower) if maximize else (lower, upper),
         domains=box,
-        point=enclosure.point,
+        point=enclosure.point and enclosure.point.box,
     )

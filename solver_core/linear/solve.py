@@ -1,27 +1,157 @@
-"""Solves one linear program with proof."""
+"""The ladder of proofs for one linear program, cheapest rung first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from solver_core.budget import Budget
-from solver_core.linear.ipm.method import iterates
-from solver_core.linear.paper import clipped, may_be_stably_feasible, signed
+from solver_core.linear import interior
+from solver_core.linear.elimination import GaveUpError, Work
+from solver_core.linear.evidence import witnesses
+from solver_core.linear.face import Pins
+from solver_core.linear.program import Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
+from solver_core.linear.proofs.witness import Witness
+from solver_core.linear.proposal import Proposal, clipped, dual_pins, signed
+from solver_core.linear.simplex import Simplex
+from solver_core.linear.violation import Violation
+from solver_core.model.arrays import Floats
+from solver_core.model.numbers import Numbers
+
+Proposer = Callable[[Program, float, Budget], Iterator[Proposal]]
+Offer = Callable[[Witness, str], bool]
+
+FULL_WORK = 3e7  # words of exact arithmetic for the last rung: about half a minute
+_FACE_WORK = 1e6
 
 
-def tighten(enclosure: Enclosure, tolerance: float, budget: Budget) -> Iterator[None]:
-    """Improves the enclosure, and yields after each step that may have."""
-    program = enclosure.program
-    system = program.system
-    perturbed = may_be_stably_feasible(program)
-    offset = float(program.offset)
-    with np.errstate(all="ignore"):
-        for iterate in iterates(system, program.costs.values[None], perturbed=perturbed):
-            stopped = budget.stopped_by
-            if stopped or iterate.gap[0] <= tolerance * max(1, abs(iterate.value[0] + offset)):
-                enclosure.offer_point(clipped(iterate.x[0], system.bounds))
-                enclosure.offer_multipliers(signed(iterate.y[0], system.sides))
+class Ladder:
+    """Feeds proposals to an enclosure until it is settled, or nothing is left to try."""
+
+    def __init__(
+        self, enclosure: Enclosure, method: str, budget: Budget, work: float = FULL_WORK
+    ) -> None:
+        self._enclosure, self._program = enclosure, enclosure.program
+        self._method, self._budget, self._work = method, budget, work
+        width, height = self._program.system.matrix.width, self._program.system.matrix.height
+        self._start = Proposal("simplex", np.zeros(width), np.zeros(height))
+
+    def run(self) -> Enclosure:
+        for _ in self.steps():
+            pass
+        return self._enclosure
+
+    def steps(self) -> Iterator[None]:
+        """Yields whenever the enclosure may have tightened."""
+        for stage in self._stages():
+            while not self._enclosure.settled:
+                with np.errstate(all="ignore"):
+                    if next(stage, StopIteration) is StopIteration:
+                        break
                 yield
-            if stopped or enclosure.is_within(tolerance):
+            if self._enclosure.settled or self._budget.stopped_by:
+                return
+
+    def _stages(self) -> Iterator[Iterator[None]]:
+        enclosure = self._enclosure
+        if not self._program.costs.values.any():
+            enclosure.offer_multipliers(Witness(Numbers.doubles(self._start.y)), "ipm")
+        for propose in self._proposers():
+            self._looks_solvable = False
+            yield self._optimum(propose)
+            if self._looks_solvable and self._method == "auto" and propose is interior.proposals:
+                continue
+            if not enclosure.point:
+                yield self._feasibility(propose)
+            if not (enclosure.multipliers or enclosure.ray):
+                yield self._ray(propose)
+        yield self._exactly()
+
+    def _proposers(self) -> Iterator[Proposer]:
+        yield interior.proposals
+        if self._method == "auto":
+            from solver_core.linear import highs  # loading it takes longer than most solves
+
+            yield highs.bases
+
+    def _optimum(self, propose: Proposer) -> Iterator[None]:
+        enclosure, program = self._enclosure, self._program
+        for proposal in propose(program, enclosure.tolerance, self._budget):
+            self._looks_solvable |= proposal.converged
+            self._remember(proposal)
+            self._offer_directly(program.system, proposal, enclosure.offer_point)
+            y = signed(proposal.y, program.system.sides)
+            enclosure.offer_multipliers(Witness(Numbers.doubles(y)), proposal.route)
+            yield
+            value = program.costs.values @ proposal.x + float(program.offset)
+            near = enclosure.tolerance / 2 * max(1, abs(value))
+            if not enclosure.upper - value < near:
+                self._offer_primal_face(program.system, proposal, enclosure.offer_point)
+                yield
+            if not value - enclosure.lower < near or enclosure.upper - value < near:
+                self._offer_dual_face(program, proposal, enclosure.offer_multipliers)
+                yield
+
+    def _feasibility(self, propose: Proposer) -> Iterator[None]:
+        """Proves the system empty, or finds a point of it."""
+        enclosure, program = self._enclosure, self._program
+        violation = Violation(program.system)
+        for wide in propose(violation.program, 0, self._budget):
+            proposal = violation.restore(wide)
+            self._remember(proposal)
+            if wide.tight is None or wide.tight[0, len(proposal.x)]:
+                self._offer_directly(program.system, proposal, enclosure.offer_point)
+                self._offer_primal_face(program.system, proposal, enclosure.offer_point)
+            if enclosure.point:
+                return
+            self._offer_dual_face(program.without_costs, proposal, enclosure.offer_farkas)
+            yield
+
+    def _ray(self, propose: Proposer) -> Iterator[None]:
+        enclosure, rays = self._enclosure, self._program.rays
+        for proposal in propose(rays, 0, self._budget):
+            if rays.costs.values @ proposal.x < 0:
+                self._offer_directly(rays.system, proposal, enclosure.offer_ray)
+                if not enclosure.ray:
+                    self._offer_primal_face(rays.system, proposal, enclosure.offer_ray)
+            yield
+            if enclosure.ray:
+                return
+
+    def _exactly(self) -> Iterator[None]:
+        enclosure = self._enclosure
+        with suppress(GaveUpError):
+            x, y, ray = Simplex(self._program, self._start, Work(self._work, self._budget)).run()
+            if x is not None:
+                enclosure.offer_point(Witness(x), "simplex")
+            if y is not None:
+                offer = enclosure.offer_farkas if x is None else enclosure.offer_multipliers
+                offer(Witness(y), "simplex")
+            if ray is not None:
+                enclosure.offer_ray(Witness(ray), "simplex")
+        yield
+
+    def _remember(self, proposal: Proposal) -> None:
+        """Keeps the first face of the last proposer as the exact method's start."""
+        if proposal.tight is not None and np.isfinite(proposal.x).all():
+            self._start = proposal
+
+    def _offer_directly(self, system: System, proposal: Proposal, offer: Offer) -> None:
+        offer(Witness(Numbers.doubles(clipped(proposal.x, system.bounds))), proposal.route)
+
+    def _offer_primal_face(self, system: System, proposal: Proposal, offer: Offer) -> None:
+        if proposal.tight is not None:
+            pins = Pins.at(system.limits, proposal.tight)
+            self._offer_face(system, proposal.x, pins, proposal.route, offer)
+
+    def _offer_dual_face(self, program: Program, proposal: Proposal, offer: Offer) -> None:
+        if proposal.tight is not None:
+            pins = dual_pins(program, proposal.tight).also(Pins.at(program.dual.limits))
+            self._offer_face(program.dual, proposal.y, pins, proposal.route, offer)
+
+    def _offer_face(self, system: System, x: Floats, pins: Pins, route: str, offer: Offer) -> None:
+        work = min(self._work, _FACE_WORK)
+        for witness in witnesses(system, clipped(x, system.bounds), pins, work, self._budget):
+            if offer(witness, route):
                 return

@@ -1,10 +1,10 @@
 // How far a double is from the shortest decimal that reads back as it.
-#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <limits>
 
 #include "arrays.hpp"
+#include "shortest.hpp"
 
 namespace {
 
@@ -27,27 +27,9 @@ double tail_of(std::int64_t digits, int places, double size) {
 }
 
 double tail_of_size(double size) {
-    // No two decimals of 15 digits share a double, so one that reads back is the shortest.
-    if (size < 1e9) {
-        const auto millionths = static_cast<std::int64_t>(size * 1e6 + 0.5);
-        if (static_cast<double>(millionths) / 1e6 == size) return tail_of(millionths, 6, size);
-    }
     if (size >= 0x1p53) return kLeftToPython;
     if (size == std::floor(size)) return 0;
-
-    char text[32];
-    const char* end = std::to_chars(text, text + sizeof text, size, std::chars_format::scientific).ptr;
-    const char* at = text;
-    std::int64_t digits = 0;
-    int count = 0;
-    for (; *at != 'e'; ++at) {
-        if (*at == '.') continue;
-        digits = 10 * digits + (*at - '0');
-        ++count;
-    }
-    int exponent = 0;
-    std::from_chars(at + (at[1] == '+' ? 2 : 1), end, exponent);
-    const int places = count - 1 - exponent;
+    const auto [digits, places] = shortest_decimal(size);
     return places <= kExactPowers ? tail_of(digits, places, size) : kLeftToPython;
 }
 

@@ -1,50 +1,69 @@
-"""The proved enclosure of a program's optimal value."""
+"""All that is proved about one program."""
 
 import math
-from fractions import Fraction
 
-import numpy as np
-
-from solver_core.linear.program import Matrix, Program
-from solver_core.linear.proofs.feasibility import holds
-from solver_core.linear.proofs.sums import Ball, least_sums, residuals
-from solver_core.model.answer import within_tolerance
-from solver_core.model.arrays import Floats
-from solver_core.model.box import Box
-from solver_core.model.numbers import Numbers, round_down
+from solver_core.linear.program import Program
+from solver_core.linear.proofs.duality import Proof, lower_bound, upper_bound
+from solver_core.linear.proofs.witness import Witness
+from solver_core.model.answer import Status, within_tolerance
 
 
 class Enclosure:
     """Takes proposals, and keeps the best that it can prove. It only ever tightens."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, tolerance: float) -> None:
         self.program = program
-        self.lower, self.upper = -math.inf, math.inf
-        self.point: Box | None = None
+        self.tolerance = tolerance
+        self.point: Proof | None = None
+        self.multipliers: Proof | None = None
+        self.farkas: Proof | None = None
+        self.ray: Proof | None = None
 
-    def is_within(self, tolerance: float) -> bool:
-        return within_tolerance(self.lower, self.upper, tolerance)
+    @property
+    def lower(self) -> float:
+        return self.multipliers.bound if self.multipliers else -math.inf
 
-    def offer_point(self, x: Floats) -> None:
-        """The optimum is at most the value of any feasible point."""
-        program = self.program
-        if holds(program.system, x):
-            offset = Numbers.of([-program.offset])
-            value = float(residuals(Matrix.row(program.costs), Ball(x), offset)[1][0])
-            if value <= self.upper:
-                self.upper, self.point = value, Box(x, x)
+    @property
+    def upper(self) -> float:
+        return self.point.bound if self.point else math.inf
 
-    def offer_multipliers(self, y: Floats) -> None:
-        """Weak duality: c·x = y·(A x) + z·x with z = c - Aᵀy, and each term has a least value."""
-        program, system = self.program, self.program.system
-        if not np.isfinite(y).all():
-            return
-        below, above = residuals(system.matrix.transposed, Ball(y), program.costs)
-        least = least_sums(
-            np.concatenate([-above, y])[None],
-            np.concatenate([-below, y])[None],
-            np.concatenate([system.bounds.lower.down, system.sides.lower.down]),
-            np.concatenate([system.bounds.upper.up, system.sides.upper.up]),
-        )[0]
-        if least > -math.inf:
-            self.lower = max(self.lower, round_down(Fraction(least) + program.offset))
+    @property
+    def status(self) -> Status:
+        if self.farkas or (self.program.system.limits.order > 0).any():
+            return Status.INFEASIBLE
+        if not self.point:
+            return Status.NARROWED
+        if self.ray:
+            return Status.UNBOUNDED
+        close = within_tolerance(self.lower, self.upper, self.tolerance)
+        return Status.OPTIMAL if close else Status.FEASIBLE
+
+    @property
+    def settled(self) -> bool:
+        return self.status not in (Status.NARROWED, Status.FEASIBLE)
+
+    def offer_point(self, x: Witness, route: str) -> bool:
+        proof = upper_bound(self.program, x, route)
+        if proof and proof.bound <= self.upper:
+            self.point = proof
+        return proof is not None
+
+    def offer_multipliers(self, y: Witness, route: str) -> bool:
+        proof = lower_bound(self.program, y, route)
+        if proof and proof.bound > self.lower:
+            self.multipliers = proof
+        return proof is not None
+
+    def offer_farkas(self, y: Witness, route: str) -> bool:
+        """Multipliers that prove 0 > 0 for any feasible point."""
+        proof = lower_bound(self.program.without_costs, y, route)
+        if proof and proof.bound > 0:
+            self.farkas = proof
+        return self.farkas is not None
+
+    def offer_ray(self, direction: Witness, route: str) -> bool:
+        """A direction that keeps any feasible point feasible, and lowers its cost."""
+        proof = upper_bound(self.program.rays, direction, route)
+        if proof and proof.bound < 0:
+            self.ray = proof
+        return self.ray is not None

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
@@ -37,6 +38,21 @@ def products(matrix: Matrix, x: Sequence[fmpq]) -> list[fmpq]:
     for row, column, entry in zip(rows, columns, rationals(matrix.entries.take(used)), strict=True):
         result[row] += entry * x[column]
     return result
+
+
+def lines(matrix: Matrix) -> list[dict[int, fmpq]]:
+    """Each row's nonzero entries by column."""
+    columns, entries = matrix.columns.tolist(), rationals(matrix.entries)
+    return [
+        {columns[at]: entries[at] for at in range(start, stop) if entries[at]}
+        for start, stop in pairwise(matrix.starts.tolist())
+    ]
+
+
+def least_sum(weights: Sequence[fmpq], bounds: Bounds) -> fmpq:
+    """The least `weights · x` within the bounds, given that none presses on an infinite end."""
+    terms = zip(weights, rationals(bounds.lower), rationals(bounds.upper), strict=True)
+    return sum((w * (low if w > 0 else high) for w, low, high in terms if w), ZERO)
 
 
 def within(values: Sequence[fmpq], bounds: Bounds) -> bool:

@@ -1,25 +1,102 @@
 """Proves that a system has a point."""
 
-import numpy as np
+from collections import defaultdict
 
-from solver_core.linear.program import System
+import numpy as np
+from flint import fmpq
+
+from solver_core.linear.program import Bounds, Matrix, System
 from solver_core.linear.proofs import exact
-from solver_core.linear.proofs.sums import Ball, residuals
-from solver_core.model.arrays import Floats
+from solver_core.linear.proofs.correction import correction_radius
+from solver_core.linear.proofs.sums import Ball, offsets, residuals
+from solver_core.linear.proofs.witness import Correction
+from solver_core.model.arrays import Ints
 from solver_core.model.numbers import Numbers
 
 
-def holds(system: System, x: Floats) -> bool:
-    """Whether the doubles satisfy the system: by enclosures, and exactly where those cannot tell."""
-    bounds, sides = system.bounds, system.sides
-    if not (np.isfinite(x) & (bounds.lower.up <= x) & (x <= bounds.upper.down)).all():
-        return False
-    above_least, above_most = residuals(system.matrix, Ball(x), sides.lower)
-    below_least, below_most = residuals(system.matrix, Ball(x), sides.upper)
+def holds_exactly(system: System, point: list[fmpq]) -> bool:
+    return exact.within(point, system.bounds) and exact.within(
+        exact.products(system.matrix, point), system.sides
+    )
+
+
+def enclose_point(system: System, point: Numbers, correction: Correction | None) -> Ball | None:
+    """A ball proved to hold a point of the system, or None.
+
+    The point is the given one, corrected. The corrected rows hold by construction. Any other row
+    holds if it does all over the ball, or if its value at the point can be found exactly.
+    """
+    if not (np.isfinite(point.values).all() and _within(point, system.bounds)):
+        return None
+    ball = _corrected(system, point, correction) if correction else Ball.around(point)
+    if ball is None:
+        return None
+    above_least, above_most = residuals(system.matrix, ball, system.sides.lower)
+    below_least, below_most = residuals(system.matrix, ball, system.sides.upper)
     if (above_most < 0).any() or (below_least > 0).any():
-        return False
-    unsure = np.flatnonzero((above_least < 0) | (below_most > 0))
-    if not len(unsure):
-        return True
-    activities = exact.products(system.matrix.take(unsure), exact.rationals(Numbers.doubles(x)))
-    return exact.within(activities, sides.take(unsure))
+        return None
+    unsure = (above_least < 0) | (below_most > 0)
+    if correction:
+        unsure[correction.rows] = False
+    rows = np.flatnonzero(unsure)
+    if not len(rows):
+        return ball
+    values = _exact_values(system.matrix, rows, point, correction)
+    return ball if values is not None and exact.within(values, system.sides.take(rows)) else None
+
+
+def _within(numbers: Numbers, bounds: Bounds) -> bool:
+    return bool(((bounds.lower.compare(numbers) <= 0) & (numbers.compare(bounds.upper) <= 0)).all())
+
+
+def _corrected(system: System, point: Numbers, correction: Correction) -> Ball | None:
+    """A ball around the corrected point, if that exists and keeps within the bounds."""
+    rows, columns = correction.rows, correction.columns
+    if point.tails[columns].any() or not _within(correction.targets, system.sides.take(rows)):
+        return None
+    around = Ball.around(point)
+    tail, radius = np.zeros(len(point)), np.zeros(len(point))
+    if len(around.tail):
+        tail[:], radius[:] = around.tail, around.radius
+    tail[columns] = correction.shift
+    ball = Ball(point.values, tail, radius)
+    low, high = residuals(system.matrix.take(rows), ball, correction.targets)
+    square = system.matrix.take(rows, columns)
+    move = correction_radius(square, np.maximum(-low, high), correction.factors, correction.units)
+    if move is None:
+        return None
+    radius[columns] = move
+    moved, bounds = Ball(*(part[columns] for part in ball)), system.bounds.take(columns)
+    inside = (offsets(moved, bounds.lower)[0] >= 0) & (offsets(moved, bounds.upper)[1] <= 0)
+    return ball if inside.all() else None
+
+
+def _exact_values(
+    matrix: Matrix, rows: Ints, point: Numbers, correction: Correction | None
+) -> list[fmpq] | None:
+    """The rows' values at the corrected point, or None if the correction leaves one unknown.
+
+    If a row a equals Σ λ·(corrected rows) on the moved columns, then the move changes a·x by as
+    much as it changes that sum: a·x = a·point + Σ λ (target - corrected row · point).
+    """
+    x = exact.rationals(point)
+    values = exact.products(matrix.take(rows), x)
+    if correction is None:
+        return values
+    weights = [correction.combinations.get(row, {}) for row in rows.tolist()]
+    places = np.array(sorted({place for row in weights for place in row}), dtype=np.int64)
+    used = correction.rows[places]
+    reached = exact.products(matrix.take(used), x)
+    targets = exact.rationals(correction.targets.take(places))
+    parts = zip(targets, reached, exact.lines(matrix.take(used, correction.columns)), strict=True)
+    corrected = dict(zip(places.tolist(), parts, strict=True))
+    for index, line in enumerate(exact.lines(matrix.take(rows, correction.columns))):
+        left_over = defaultdict(fmpq, line)
+        for place, weight in weights[index].items():
+            target, value, other = corrected[place]
+            values[index] += weight * (target - value)
+            for column, entry in other.items():
+                left_over[column] -= weight * entry
+        if any(left_over.values()):
+            return None
+    return values

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver_core.linear.program import Matrix
 from solver_core.model.arrays import Floats
-from solver_core.model.numbers import Numbers
+from solver_core.model.box import Box
+from solver_core.model.numbers import SMALLEST, Numbers
 from solver_core.native import _sums
 
 _NONE = np.empty(0)
@@ -18,6 +19,19 @@ class Ball(NamedTuple):
     head: Floats
     tail: Floats = _NONE
     radius: Floats = _NONE
+
+    @staticmethod
+    def around(numbers: Numbers) -> "Ball":
+        tails = numbers.tails
+        if not tails.any():
+            return Ball(numbers.values)
+        radius = np.where(tails == 0, 0.0, 2.0**-49 * np.abs(tails) + 2 * SMALLEST)
+        return Ball(numbers.values, tails, radius)
+
+    def box(self) -> Box:
+        if not len(self.tail):
+            return Box(self.head, self.head)
+        return Box(*offsets(self, Numbers.doubles(np.zeros(len(self.head)))))
 
 
 def residuals(matrix: Matrix, x: Ball, b: Numbers) -> tuple[Floats, Floats]:

@@ -1,0 +1,48 @@
+"""The iterates of our interior-point method that are worth a proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver_core.budget import Budget
+from solver_core.linear.ipm.method import Iterate, iterates
+from solver_core.linear.program import Program
+from solver_core.linear.proposal import Proposal
+
+_CLEAR = 1e-9  # the error from which the binding limits can usually be told
+_ROUGH = 1e-5  # the error past which a last iterate shows no face at all
+_FACES = 4  # each costs about as much as ten steps
+
+
+def proposals(program: Program, tolerance: float, budget: Budget) -> Iterator[Proposal]:
+    """Iterates within the tolerance and the last one, with each new face that they point to."""
+    system, offset = program.system, float(program.offset)
+    has_equalities = bool((system.sides.order == 0).any())
+    tried: list[bytes] = []
+
+    def proposal(iterate: Iterate, with_face: bool) -> Proposal:
+        plain = Proposal("ipm", iterate.x[0], iterate.y[0], None, iterate.error[0] < _ROUGH)
+        if not with_face:
+            return plain
+        tight = iterate.tight[:, 0]
+        tight[0] |= system.limits.order == 0
+        key = np.packbits(tight).tobytes()
+        if key in tried:
+            return plain
+        tried.append(key)
+        return plain._replace(tight=tight)
+
+    best = last = None
+    for last in iterates(system, program.costs.values[None], perturbed=not has_equalities):
+        if budget.stopped_by:
+            break
+        error = last.error[0]
+        best = last if best is None or error < best.error[0] else best
+        is_close = last.gap[0] <= tolerance * max(1, abs(last.value[0] + offset))
+        # With an interior, the paper's direct check goes first: it gives a point of doubles.
+        is_clear = error < _CLEAR * (1 if has_equalities else 1e-2) and len(tried) < _FACES
+        if is_clear or (is_close and error < _ROUGH):
+            yield proposal(last, is_clear)
+    for iterate in (best, last):
+        if iterate is not None:
+            yield proposal(iterate, iterate.error[0] < _ROUGH and not budget.stopped_by)

@@ -1,0 +1,82 @@
+"""Bounds on a program's optimum: from above by a point, and from below by multipliers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+
+from solver_core.linear.program import Matrix, Program
+from solver_core.linear.proofs import exact
+from solver_core.linear.proofs.feasibility import enclose_point, holds_exactly
+from solver_core.linear.proofs.sums import least_sums, residuals
+from solver_core.linear.proofs.witness import Witness
+from solver_core.model.arrays import Floats
+from solver_core.model.box import Box
+from solver_core.model.numbers import Numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A proved bound on the optimum, and what it rests on."""
+
+    bound: float
+    # For an upper bound it holds the feasible point; for a lower, the reduced costs z and then y.
+    box: Box
+    witness: Witness
+    radius: Floats | None  # of the correction, on its columns
+    route: str  # who proposed it
+
+
+def upper_bound(program: Program, witness: Witness, route: str) -> Proof | None:
+    """The optimum is at most the value of any feasible point."""
+    point, costs = witness.point, Matrix.row(program.costs)
+    if isinstance(point, list):
+        if not holds_exactly(program.system, point):
+            return None
+        value = exact.products(costs, point)[0] + _offset(program)
+        return Proof(exact.enclose(value)[1], _box(point), witness, None, route)
+    ball = enclose_point(program.system, point, witness.correction)
+    if ball is None:
+        return None
+    bound = float(residuals(costs, ball, Numbers.of([-program.offset]))[1][0])
+    radius = ball.radius[witness.correction.columns] if witness.correction else None
+    return Proof(bound, ball.box(), witness, radius, route)
+
+
+def lower_bound(program: Program, witness: Witness, route: str) -> Proof | None:
+    """Weak duality: c·x = z·x + y·(A x) with z = c - Aᵀy, and each term has a least value.
+
+    The multipliers are proved to lie in the dual system, so their enclosures may be cut down to
+    the signs that it allows.
+    """
+    y, dual, limits = witness.point, program.dual, program.system.limits
+    if isinstance(y, list):
+        products = exact.products(dual.matrix, y)
+        if not (exact.within(y, dual.bounds) and exact.within(products, dual.sides)):
+            return None
+        z = [c - p for c, p in zip(exact.rationals(program.costs), products, strict=True)]
+        value = exact.least_sum(z + y, limits) + _offset(program)
+        return Proof(exact.enclose(value)[0], _box(z + y), witness, None, route)
+    ball = enclose_point(dual, y, witness.correction)
+    if ball is None:
+        return None
+    below, above = residuals(dual.matrix, ball, program.costs)
+    y_box = ball.box()
+    low, high = np.concatenate([-above, y_box.lower]), np.concatenate([-below, y_box.upper])
+    low = np.where(limits.has_upper, low, np.maximum(low, 0))
+    high = np.where(limits.has_lower, high, np.minimum(high, 0))
+    least = float(least_sums(low[None], high[None], limits.lower.down, limits.upper.up)[0])
+    if least == -np.inf:
+        return None
+    bound = exact.enclose(fmpq(*least.as_integer_ratio()) + _offset(program))[0]
+    radius = ball.radius[witness.correction.columns] if witness.correction else None
+    return Proof(bound, Box(low, high), witness, radius, route)
+
+
+def _offset(program: Program) -> fmpq:
+    return fmpq(*program.offset.as_integer_ratio())
+
+
+def _box(values: list[fmpq]) -> Box:
+    lower, upper = np.array([exact.enclose(value) for value in values]).reshape(-1, 2).T
+    return Box(lower.copy(), upper.copy())
