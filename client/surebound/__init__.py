@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 # Names load on first use, so that `surebound --help` waits for neither NumPy nor gRPC.
 _HOMES = {
+    "CertificateError": "solver_core.model.errors",
     "Connection": "surebound.remote",
     "InputError": "solver_core.model.errors",
     "Interval": "surebound.interval",
@@ -13,6 +14,7 @@ _HOMES = {
     "Result": "surebound.result",
     "ServerError": "surebound.remote",
     "SureboundError": "solver_core.model.errors",
+    "check": "surebound.local",
     "connect": "surebound.remote",
     "narrow": "surebound.local",
     "read": "surebound.local",
@@ -20,11 +22,13 @@ _HOMES = {
 }
 
 if _TYPE_CHECKING:
+    from solver_core.model.errors import CertificateError as CertificateError
     from solver_core.model.errors import InputError as InputError
     from solver_core.model.errors import ReadWarning as ReadWarning
     from solver_core.model.errors import SureboundError as SureboundError
     from surebound.functions import *  # noqa: F403
     from surebound.interval import Interval as Interval
+    from surebound.local import check as check
     from surebound.local import narrow as narrow
     from surebound.local import read as read
     from surebound.local import solve as solve

@@ -7,7 +7,8 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn, cast
 
 import surebound
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _COMMANDS = {
     "narrow": "domains that hold every feasible point; ignores the objective",
     "solve": "a proved optimum, and domains that hold every optimal point",
+    "check": "verify a certificate against its model, without the solver",
 }
 
 
@@ -37,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _print(_rendered(_answer(arguments), arguments))
+        return _check(arguments) if arguments.command == "check" else _ask(arguments)
     except SureboundError as error:
         _tell(str(error))
     except MemoryError:
@@ -57,15 +59,19 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        _add_arguments(command)
+        add = command.add_argument
+        add("file", metavar="FILE", help="an MPS, LP or Minibex model; - reads standard input")
+        add("--json", action="store_true", help="print one JSON object, with exact doubles")
+        if name == "check":
+            add("certificate", metavar="CERTIFICATE", help="a file that --certificate wrote")
+        else:
+            _add_options(command)
     return parser
 
 
-def _add_arguments(command: argparse.ArgumentParser) -> None:
+def _add_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("file", metavar="FILE", help="a model in MPS or Minibex; - reads standard input")
     add("--server", metavar="HOST:PORT", help="ask a surebound-server instead of this process")
-    add("--json", action="store_true", help="print one JSON object, with exact doubles")
     add("--all", action="store_true", help="list every variable and constraint")
     add("--time-limit", type=float, metavar="SECONDS", help="then answer with what is proved")
     add(
@@ -76,16 +82,41 @@ def _add_arguments(command: argparse.ArgumentParser) -> None:
     )
     add("--method", choices=METHODS, help="ipm: no outside solver proposes anything")
     add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
+    add("--certificate", metavar="OUT", help="write a proof of an LP's answer, for surebound check")
 
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
+def _check(arguments: argparse.Namespace) -> int:
+    from surebound.json_output import json_of_verdict
+
+    verdict = surebound.check(_read(arguments.file), arguments.certificate)
+    return _print(json_of_verdict(verdict) if arguments.json else str(verdict))
+
+
+def _ask(arguments: argparse.Namespace) -> int:
+    out = arguments.certificate
+    with suppress(OSError):
+        if out and Path(out).samefile(arguments.file):
+            raise InputError(f"the certificate would overwrite the model {out}")
+    result = _answer(arguments)
+    code = _print(_rendered(result, arguments))
+    if out:
+        from surebound.certificates import save
+
+        if failure := save(result, out):
+            _tell(failure)
+            return code if result.certificate is None else 1
+    return code
+
+
 def _answer(arguments: argparse.Namespace) -> Result:
     flags = {name: getattr(arguments, name) for name in Keywords.__annotations__}
     keywords = cast(Keywords, {name: value for name, value in flags.items() if value is not None})
     options_of(keywords)  # a wrong flag should not wait for a long file to be read
+    keywords["certificate"] = arguments.certificate is not None  # saved once the answer is out
     address = arguments.server
     with nullcontext(surebound) if address is None else surebound.connect(address) as solver:
         run = solver.narrow if arguments.command == "narrow" else solver.solve

@@ -3,6 +3,7 @@
 import json
 import math
 
+from surebound.certificates import Verdict
 from surebound.result import Intervals, Result
 
 _INFINITIES = {-math.inf: "-Infinity", math.inf: "Infinity"}
@@ -16,10 +17,17 @@ def json_of(result: Result) -> str:
         "domains": _intervals(result.domains),
         "point": _intervals(result.point),
         "modules": result.modules,
+        "proofs": {claim: vars(how) for claim, how in result.proofs.items()},
+        "conflict": vars(result.conflict) if result.conflict else None,
         "notes": result.notes,
         "seconds": result.seconds,
     }
     return json.dumps(fields, allow_nan=False, check_circular=False)
+
+
+def json_of_verdict(verdict: Verdict) -> str:
+    objective = None if verdict.objective is None else _interval(*verdict.objective)
+    return json.dumps(vars(verdict) | {"objective": objective}, allow_nan=False)
 
 
 def _interval(lo: float, hi: float) -> tuple[float | str, float | str]:

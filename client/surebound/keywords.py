@@ -1,5 +1,6 @@
 """The keyword options of `narrow` and `solve`."""
 
+import os
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypedDict
 
@@ -16,6 +17,8 @@ class Keywords(TypedDict, total=False):
     """With "ipm", no outside solver proposes anything."""
     modules: Sequence[str] | None
     """The modules that may run. By default, all that are installed."""
+    certificate: bool | str | os.PathLike[str] | None
+    """True puts a linear program's certificate in the result. A path also writes it there."""
 
 
 def options_of(keywords: Keywords) -> Options:
@@ -25,6 +28,10 @@ def options_of(keywords: Keywords) -> Options:
     fields: dict[str, Any] = dict(keywords)
     if fields.get("modules") is not None:
         fields["modules"] = _module_names(fields["modules"])
+    wanted = fields.get("certificate")
+    if not isinstance(wanted, bool | str | os.PathLike | None) or wanted == "":
+        raise InputError(f"certificate must be True, False or a path, not {wanted!r}")
+    fields["certificate"] = bool(wanted)
     return Options(**fields)
 
 

@@ -9,7 +9,8 @@ from solver_core.model.answer import Answer
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.model.validation import validate
-from surebound.calls import Job, call
+from surebound.calls import Job, call, problem_of
+from surebound.certificates import Verdict, verdict_of
 from surebound.keywords import Keywords
 from surebound.model import Model
 from surebound.result import Result
@@ -28,6 +29,13 @@ def narrow(model: Model, **options: Unpack[Keywords]) -> Result:
 def solve(model: Model, **options: Unpack[Keywords]) -> Result:
     """An enclosure of the optimum, and domains that hold every optimal point."""
     return call(_run, "solve", model, options)
+
+
+def check(model: Model, certificate: bytes | str | os.PathLike[str]) -> Verdict:
+    """What the certificate proves about the model. Raises CertificateError if it is rejected."""
+    problem = problem_of(model, "check")
+    validate(problem)
+    return verdict_of(problem, certificate)
 
 
 def _run(job: Job, problem: Problem, options: Options) -> Answer:

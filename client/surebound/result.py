@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import overload
 
-from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.answer import Answer, Provenance, Status, Stop
+from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
 from surebound.expressions import Variable
@@ -52,6 +53,16 @@ class Intervals(Mapping[str, Interval]):
         return {name: index for index, name in enumerate(self._names)}
 
 
+@dataclass(frozen=True)
+class Conflict:
+    """Constraints and bounds that no point satisfies together."""
+
+    constraints: tuple[str, ...]
+    lower: tuple[str, ...]
+    """The variables whose lower bound takes part."""
+    upper: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """Every claim here holds for the model exactly as written, however early the work stopped."""
@@ -68,6 +79,12 @@ class Result:
     """A box that holds a feasible point."""
     modules: Mapping[str, tuple[str, ...]]
     """The names of the constraints that each module took."""
+    proofs: Mapping[str, Provenance]
+    """For each claim about a linear program, the route that proposed and the rung that proved."""
+    conflict: Conflict | None
+    """Why a linear program is infeasible."""
+    certificate: bytes | None = field(repr=False)
+    """What `surebound.check` verifies, if it was asked for and the model is a linear program."""
     notes: tuple[str, ...]
     seconds: float
 
@@ -78,10 +95,15 @@ class Result:
 
 
 def result_of(answer: Answer, problem: Problem) -> Result:
-    constraints = problem.constraint_names
+    constraints, variables = problem.constraint_names, problem.variables.names
 
     def named(box: Box | None) -> Intervals | None:
-        return None if box is None else Intervals(problem.variables.names, box)
+        return None if box is None else Intervals(variables, box)
+
+    conflict = None
+    if found := answer.conflict:
+        bounds = _picked(variables, found.lower), _picked(variables, found.upper)
+        conflict = Conflict(_picked(constraints, found.constraints), *bounds)
 
     return Result(
         status=answer.status,
@@ -89,10 +111,14 @@ def result_of(answer: Answer, problem: Problem) -> Result:
         objective=None if answer.objective is None else Interval(*map(float, answer.objective)),
         domains=named(answer.domains),
         point=named(answer.point),
-        modules={
-            module: tuple(map(constraints.__getitem__, taken.tolist()))
-            for module, taken in answer.modules.items()
-        },
+        modules={module: _picked(constraints, taken) for module, taken in answer.modules.items()},
+        proofs=answer.proofs,
+        conflict=conflict,
+        certificate=answer.certificate,
         notes=answer.notes,
         seconds=answer.seconds,
     )
+
+
+def _picked(names: tuple[str, ...], indices: Ints) -> tuple[str, ...]:
+    return tuple(map(names.__getitem__, indices.tolist()))

@@ -12,12 +12,14 @@ from surebound.interval import Interval
 from surebound.text import harmless, width
 
 if TYPE_CHECKING:
+    from surebound.certificates import Verdict
     from surebound.result import Intervals, Result
 
 _DOMAIN_DIGITS = 7
 _OBJECTIVE_DIGITS = 12
 _SHOWN_VARIABLES = 20
 _SHOWN_CONSTRAINTS = 4
+_SHOWN_IN_CONFLICT = 12
 _SHOWN_CHARACTERS = 40
 
 _MEANINGS = {
@@ -40,25 +42,48 @@ def table_of(result: Result, everything: bool = False) -> str:
     return "\n".join(lines)
 
 
+def table_of_verdict(verdict: Verdict) -> str:
+    narrowed = verdict.status == Status.NARROWED  # a certificate says nothing of domains
+    meaning = "existence is not claimed" if narrowed else _MEANINGS[verdict.status]
+    rows = [("certificate", "accepted"), ("status", f"{verdict.status} ({meaning})")]
+    if verdict.objective is not None:
+        rows.append(("objective", f"{verdict.objective:.{_OBJECTIVE_DIGITS}}"))
+    if verdict.tolerance is not None:
+        rows.append(("tolerance", repr(verdict.tolerance)))
+    return "\n".join(_aligned(rows, right=()))
+
+
 def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     yield "status", f"{result.status} ({_MEANINGS[result.status]})"
     if result.stopped_by:
         yield "stopped by", f"{result.stopped_by} ({_MEANINGS[result.stopped_by]})"
     if result.objective is not None:
         yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
+    if proofs := result.proofs.items():
+        ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
+        yield "proofs", harmless("; ".join(ways))
+    if conflict := result.conflict:
+        parts = {
+            "constraints": conflict.constraints,
+            "lower bounds of": conflict.lower,
+            "upper bounds of": conflict.upper,
+        }
+        for kind, names in parts.items():
+            if names:
+                yield "conflict", f"{kind} {_listed(names, _SHOWN_IN_CONFLICT, everything)}"
     for module, constraints in result.modules.items():
         if constraints:
-            yield harmless(module), _listed(constraints, everything)
+            yield harmless(module), f"took {_listed(constraints, _SHOWN_CONSTRAINTS, everything)}"
     for note in result.notes:
         yield "note", harmless(note)
     yield "seconds", f"{result.seconds:.3f}"
 
 
-def _listed(constraints: Sequence[str], everything: bool) -> str:
-    shown = constraints if everything else constraints[:_SHOWN_CONSTRAINTS]
-    names = ", ".join(_name(name, everything) for name in shown)
-    hidden = len(constraints) - len(shown)
-    return f"took {names} and {hidden:,} more" if hidden else f"took {names}"
+def _listed(names: Sequence[str], most: int, everything: bool) -> str:
+    shown = names if everything else names[:most]
+    text = ", ".join(_name(name, everything) for name in shown)
+    hidden = len(names) - len(shown)
+    return f"{text} and {hidden:,} more" if hidden else text
 
 
 def _variables(domains: Intervals, point: Intervals | None, everything: bool) -> list[str]:

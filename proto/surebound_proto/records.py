@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.message import Message
 
-from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.answer import Answer, Conflict, Provenance, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.errors import SureboundError
@@ -52,6 +52,23 @@ def _decode_claims(claims: Iterable[pb.Claim]) -> dict[str, Ints]:
     return {claim.module: np.array(claim.constraints[:], dtype=np.int64) for claim in claims}
 
 
+def _encode_proofs(proofs: Mapping[str, Provenance]) -> list[pb.Proof]:
+    return [pb.Proof(claim=claim, route=how.route, rung=how.rung) for claim, how in proofs.items()]
+
+
+def _decode_proofs(proofs: Iterable[pb.Proof]) -> dict[str, Provenance]:
+    return {proof.claim: Provenance(proof.route, proof.rung) for proof in proofs}
+
+
+def _encode_conflict(conflict: Conflict) -> pb.Conflict:
+    return pb.Conflict(**{part: indices.tolist() for part, indices in vars(conflict).items()})
+
+
+def _decode_conflict(message: pb.Conflict) -> Conflict:
+    parts = (message.constraints, message.lower, message.upper)
+    return Conflict(*(np.array(part[:], dtype=np.int64) for part in parts))
+
+
 _NUMBER = Codec(float, float)
 _TEXT = Codec(str, str)
 _BOX = Codec(_encode_box, _decode_box)
@@ -64,6 +81,7 @@ OPTION_FIELDS = {
     "tolerance": _NUMBER,
     "method": _TEXT,
     "modules": Codec(lambda names: pb.ModuleSelection(names=names), lambda wire: tuple(wire.names)),
+    "certificate": Codec(bool, bool),
 }
 
 ANSWER_FIELDS = {
@@ -73,6 +91,9 @@ ANSWER_FIELDS = {
     "domains": _BOX,
     "point": _BOX,
     "modules": Codec(_encode_claims, _decode_claims),
+    "proofs": Codec(_encode_proofs, _decode_proofs),
+    "conflict": Codec(_encode_conflict, _decode_conflict),
+    "certificate": Codec(bytes, bytes),
     "notes": Codec(list, tuple),
     "seconds": _NUMBER,
 }

@@ -24,19 +24,19 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csurebound_proto/solver.proto\x12\x0csurebound.v1\"\x90\x01\n\rNarrowRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x13.surebound.v1.ModelH\x00\x12\'\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x17.surebound.v1.ModelFileH\x00\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.surebound.v1.OptionsB\x08\n\x06source\"Z\n\x0eNarrowResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.surebound.v1.Result\x12\"\n\x05names\x18\x02 \x01(\x0b\x32\x13.surebound.v1.Names\"\x8f\x01\n\x0cSolveRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x13.surebound.v1.ModelH\x00\x12\'\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x17.surebound.v1.ModelFileH\x00\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.surebound.v1.OptionsB\x08\n\x06source\"Y\n\rSolveResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.surebound.v1.Result\x12\"\n\x05names\x18\x02 \x01(\x0b\x32\x13.surebound.v1.Names\"\xa7\x01\n\x07Options\x12\x17\n\ntime_limit\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06method\x18\x03 \x01(\tH\x02\x88\x01\x01\x12.\n\x07modules\x18\x04 \x01(\x0b\x32\x1d.surebound.v1.ModuleSelectionB\r\n\x0b_time_limitB\x0c\n\n_toleranceB\t\n\x07_method\" \n\x0fModuleSelection\x12\r\n\x05names\x18\x01 \x03(\t\"T\n\tModelFile\x12\x0e\n\x04text\x18\x01 \x01(\tH\x00\x12\x0e\n\x04\x64\x61ta\x18\x02 \x01(\x0cH\x00\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x04 \x01(\tB\t\n\x07\x63ontent\"\xdf\x01\n\x05Model\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\tvariables\x18\x02 \x01(\x0b\x32\x17.surebound.v1.Variables\x12 \n\x04rows\x18\x03 \x01(\x0b\x32\x12.surebound.v1.Rows\x12\"\n\x05graph\x18\x04 \x01(\x0b\x32\x13.surebound.v1.Graph\x12*\n\trelations\x18\x05 \x01(\x0b\x32\x17.surebound.v1.Relations\x12*\n\tobjective\x18\x06 \x01(\x0b\x32\x17.surebound.v1.Objective\"n\n\x07Numbers\x12\x0e\n\x06values\x18\x01 \x01(\x0c\x12\x0f\n\x07\x64\x65\x63imal\x18\x02 \x01(\x0c\x12\x18\n\x10\x66raction_indices\x18\x03 \x01(\x0c\x12\x12\n\nnumerators\x18\x04 \x03(\x0c\x12\x14\n\x0c\x64\x65nominators\x18\x05 \x03(\x0c\"Q\n\x06Ranges\x12\"\n\x03low\x18\x01 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12#\n\x04high\x18\x02 \x01(\x0b\x32\x15.surebound.v1.Numbers\"w\n\tVariables\x12\r\n\x05names\x18\x01 \x03(\t\x12$\n\x05lower\x18\x02 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12$\n\x05upper\x18\x03 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12\x0f\n\x07integer\x18\x04 \x01(\x0c\"\xac\x01\n\x04Rows\x12\r\n\x05names\x18\x01 \x03(\t\x12\x0e\n\x06starts\x18\x02 \x01(\x0c\x12\x0f\n\x07\x63olumns\x18\x03 \x01(\x0c\x12*\n\x0c\x63oefficients\x18\x04 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12#\n\x05lower\x18\x05 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12#\n\x05upper\x18\x06 \x01(\x0b\x32\x14.surebound.v1.Ranges\"Y\n\x05Graph\x12\n\n\x02op\x18\x01 \x01(\x0c\x12\x0c\n\x04left\x18\x02 \x01(\x0c\x12\r\n\x05right\x18\x03 \x01(\x0c\x12\'\n\tconstants\x18\x04 \x01(\x0b\x32\x14.surebound.v1.Ranges\"u\n\tRelations\x12\r\n\x05names\x18\x01 \x03(\t\x12\r\n\x05roots\x18\x02 \x01(\x0c\x12$\n\x05lower\x18\x03 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12$\n\x05upper\x18\x04 \x01(\x0b\x32\x15.surebound.v1.Numbers\"\x84\x01\n\tObjective\x12\x10\n\x08maximize\x18\x01 \x01(\x08\x12#\n\x05\x63osts\x18\x02 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12$\n\x06offset\x18\x03 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12\x11\n\x04root\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\x07\n\x05_root\"\xa1\x02\n\x06Result\x12$\n\x06status\x18\x01 \x01(\x0e\x32\x14.surebound.v1.Status\x12+\n\nstopped_by\x18\x02 \x01(\x0e\x32\x12.surebound.v1.StopH\x00\x88\x01\x01\x12)\n\tobjective\x18\x03 \x01(\x0b\x32\x16.surebound.v1.Interval\x12\"\n\x07\x64omains\x18\x04 \x01(\x0b\x32\x11.surebound.v1.Box\x12 \n\x05point\x18\x05 \x01(\x0b\x32\x11.surebound.v1.Box\x12$\n\x07modules\x18\x06 \x03(\x0b\x32\x13.surebound.v1.Claim\x12\r\n\x05notes\x18\x07 \x03(\t\x12\x0f\n\x07seconds\x18\x08 \x01(\x01\x42\r\n\x0b_stopped_by\"F\n\x08Interval\x12\x12\n\x05lower\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_lowerB\x08\n\x06_upper\"#\n\x03\x42ox\x12\r\n\x05lower\x18\x01 \x03(\x01\x12\r\n\x05upper\x18\x02 \x03(\x01\")\n\tPackedBox\x12\r\n\x05lower\x18\x01 \x01(\x0c\x12\r\n\x05upper\x18\x02 \x01(\x0c\",\n\x05\x43laim\x12\x0e\n\x06module\x18\x01 \x01(\t\x12\x13\n\x0b\x63onstraints\x18\x02 \x03(\x05\"/\n\x05Names\x12\x11\n\tvariables\x18\x01 \x03(\t\x12\x13\n\x0b\x63onstraints\x18\x02 \x03(\t*\xb5\x03\n\x02Op\x12\x12\n\x0eOP_UNSPECIFIED\x10\x00\x12\x0f\n\x0bOP_VARIABLE\x10\x01\x12\x0f\n\x0bOP_CONSTANT\x10\x02\x12\t\n\x05OP_PI\x10\x03\x12\n\n\x06OP_ADD\x10\n\x12\n\n\x06OP_SUB\x10\x0b\x12\n\n\x06OP_MUL\x10\x0c\x12\n\n\x06OP_DIV\x10\r\x12\n\n\x06OP_POW\x10\x0e\x12\n\n\x06OP_MIN\x10\x0f\x12\n\n\x06OP_MAX\x10\x10\x12\x0c\n\x08OP_ATAN2\x10\x11\x12\x0b\n\x07OP_POWI\x10\x1e\x12\n\n\x06OP_NEG\x10\x1f\x12\n\n\x06OP_ABS\x10 \x12\x0b\n\x07OP_SIGN\x10!\x12\x0c\n\x08OP_FLOOR\x10\"\x12\x0b\n\x07OP_CEIL\x10#\x12\x0b\n\x07OP_SQRT\x10$\x12\n\n\x06OP_EXP\x10%\x12\n\n\x06OP_LOG\x10&\x12\n\n\x06OP_SIN\x10\'\x12\n\n\x06OP_COS\x10(\x12\n\n\x06OP_TAN\x10)\x12\x0b\n\x07OP_ASIN\x10*\x12\x0b\n\x07OP_ACOS\x10+\x12\x0b\n\x07OP_ATAN\x10,\x12\x0b\n\x07OP_SINH\x10-\x12\x0b\n\x07OP_COSH\x10.\x12\x0b\n\x07OP_TANH\x10/\x12\x0c\n\x08OP_ASINH\x10\x30\x12\x0c\n\x08OP_ACOSH\x10\x31\x12\x0c\n\x08OP_ATANH\x10\x32*\x8b\x01\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x01\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x14\n\x10STATUS_UNBOUNDED\x10\x04\x12\x13\n\x0fSTATUS_NARROWED\x10\x05*j\n\x04Stop\x12\x14\n\x10STOP_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTOP_TIME_LIMIT\x10\x01\x12\x12\n\x0eSTOP_CANCELLED\x10\x02\x12\x12\n\x0eSTOP_PRECISION\x10\x03\x12\x0f\n\x0bSTOP_EFFORT\x10\x04\x32\x96\x01\n\rSolverService\x12\x43\n\x06Narrow\x12\x1b.surebound.v1.NarrowRequest\x1a\x1c.surebound.v1.NarrowResponse\x12@\n\x05Solve\x12\x1a.surebound.v1.SolveRequest\x1a\x1b.surebound.v1.SolveResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1csurebound_proto/solver.proto\x12\x0csurebound.v1\"\x90\x01\n\rNarrowRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x13.surebound.v1.ModelH\x00\x12\'\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x17.surebound.v1.ModelFileH\x00\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.surebound.v1.OptionsB\x08\n\x06source\"Z\n\x0eNarrowResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.surebound.v1.Result\x12\"\n\x05names\x18\x02 \x01(\x0b\x32\x13.surebound.v1.Names\"\x8f\x01\n\x0cSolveRequest\x12$\n\x05model\x18\x01 \x01(\x0b\x32\x13.surebound.v1.ModelH\x00\x12\'\n\x04\x66ile\x18\x02 \x01(\x0b\x32\x17.surebound.v1.ModelFileH\x00\x12&\n\x07options\x18\x03 \x01(\x0b\x32\x15.surebound.v1.OptionsB\x08\n\x06source\"Y\n\rSolveResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.surebound.v1.Result\x12\"\n\x05names\x18\x02 \x01(\x0b\x32\x13.surebound.v1.Names\"\xbc\x01\n\x07Options\x12\x17\n\ntime_limit\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttolerance\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x06method\x18\x03 \x01(\tH\x02\x88\x01\x01\x12.\n\x07modules\x18\x04 \x01(\x0b\x32\x1d.surebound.v1.ModuleSelection\x12\x13\n\x0b\x63\x65rtificate\x18\x05 \x01(\x08\x42\r\n\x0b_time_limitB\x0c\n\n_toleranceB\t\n\x07_method\" \n\x0fModuleSelection\x12\r\n\x05names\x18\x01 \x03(\t\"T\n\tModelFile\x12\x0e\n\x04text\x18\x01 \x01(\tH\x00\x12\x0e\n\x04\x64\x61ta\x18\x02 \x01(\x0cH\x00\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x04 \x01(\tB\t\n\x07\x63ontent\"\xdf\x01\n\x05Model\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\tvariables\x18\x02 \x01(\x0b\x32\x17.surebound.v1.Variables\x12 \n\x04rows\x18\x03 \x01(\x0b\x32\x12.surebound.v1.Rows\x12\"\n\x05graph\x18\x04 \x01(\x0b\x32\x13.surebound.v1.Graph\x12*\n\trelations\x18\x05 \x01(\x0b\x32\x17.surebound.v1.Relations\x12*\n\tobjective\x18\x06 \x01(\x0b\x32\x17.surebound.v1.Objective\"n\n\x07Numbers\x12\x0e\n\x06values\x18\x01 \x01(\x0c\x12\x0f\n\x07\x64\x65\x63imal\x18\x02 \x01(\x0c\x12\x18\n\x10\x66raction_indices\x18\x03 \x01(\x0c\x12\x12\n\nnumerators\x18\x04 \x03(\x0c\x12\x14\n\x0c\x64\x65nominators\x18\x05 \x03(\x0c\"Q\n\x06Ranges\x12\"\n\x03low\x18\x01 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12#\n\x04high\x18\x02 \x01(\x0b\x32\x15.surebound.v1.Numbers\"w\n\tVariables\x12\r\n\x05names\x18\x01 \x03(\t\x12$\n\x05lower\x18\x02 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12$\n\x05upper\x18\x03 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12\x0f\n\x07integer\x18\x04 \x01(\x0c\"\xac\x01\n\x04Rows\x12\r\n\x05names\x18\x01 \x03(\t\x12\x0e\n\x06starts\x18\x02 \x01(\x0c\x12\x0f\n\x07\x63olumns\x18\x03 \x01(\x0c\x12*\n\x0c\x63oefficients\x18\x04 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12#\n\x05lower\x18\x05 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12#\n\x05upper\x18\x06 \x01(\x0b\x32\x14.surebound.v1.Ranges\"Y\n\x05Graph\x12\n\n\x02op\x18\x01 \x01(\x0c\x12\x0c\n\x04left\x18\x02 \x01(\x0c\x12\r\n\x05right\x18\x03 \x01(\x0c\x12\'\n\tconstants\x18\x04 \x01(\x0b\x32\x14.surebound.v1.Ranges\"u\n\tRelations\x12\r\n\x05names\x18\x01 \x03(\t\x12\r\n\x05roots\x18\x02 \x01(\x0c\x12$\n\x05lower\x18\x03 \x01(\x0b\x32\x15.surebound.v1.Numbers\x12$\n\x05upper\x18\x04 \x01(\x0b\x32\x15.surebound.v1.Numbers\"\x84\x01\n\tObjective\x12\x10\n\x08maximize\x18\x01 \x01(\x08\x12#\n\x05\x63osts\x18\x02 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12$\n\x06offset\x18\x03 \x01(\x0b\x32\x14.surebound.v1.Ranges\x12\x11\n\x04root\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\x07\n\x05_root\"\x9a\x03\n\x06Result\x12$\n\x06status\x18\x01 \x01(\x0e\x32\x14.surebound.v1.Status\x12+\n\nstopped_by\x18\x02 \x01(\x0e\x32\x12.surebound.v1.StopH\x00\x88\x01\x01\x12)\n\tobjective\x18\x03 \x01(\x0b\x32\x16.surebound.v1.Interval\x12\"\n\x07\x64omains\x18\x04 \x01(\x0b\x32\x11.surebound.v1.Box\x12 \n\x05point\x18\x05 \x01(\x0b\x32\x11.surebound.v1.Box\x12$\n\x07modules\x18\x06 \x03(\x0b\x32\x13.surebound.v1.Claim\x12\r\n\x05notes\x18\x07 \x03(\t\x12\x0f\n\x07seconds\x18\x08 \x01(\x01\x12#\n\x06proofs\x18\t \x03(\x0b\x32\x13.surebound.v1.Proof\x12(\n\x08\x63onflict\x18\n \x01(\x0b\x32\x16.surebound.v1.Conflict\x12\x18\n\x0b\x63\x65rtificate\x18\x0b \x01(\x0cH\x01\x88\x01\x01\x42\r\n\x0b_stopped_byB\x0e\n\x0c_certificate\"3\n\x05Proof\x12\r\n\x05\x63laim\x18\x01 \x01(\t\x12\r\n\x05route\x18\x02 \x01(\t\x12\x0c\n\x04rung\x18\x03 \x01(\t\"=\n\x08\x43onflict\x12\x13\n\x0b\x63onstraints\x18\x01 \x03(\x05\x12\r\n\x05lower\x18\x02 \x03(\x05\x12\r\n\x05upper\x18\x03 \x03(\x05\"F\n\x08Interval\x12\x12\n\x05lower\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05upper\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_lowerB\x08\n\x06_upper\"#\n\x03\x42ox\x12\r\n\x05lower\x18\x01 \x03(\x01\x12\r\n\x05upper\x18\x02 \x03(\x01\")\n\tPackedBox\x12\r\n\x05lower\x18\x01 \x01(\x0c\x12\r\n\x05upper\x18\x02 \x01(\x0c\",\n\x05\x43laim\x12\x0e\n\x06module\x18\x01 \x01(\t\x12\x13\n\x0b\x63onstraints\x18\x02 \x03(\x05\"/\n\x05Names\x12\x11\n\tvariables\x18\x01 \x03(\t\x12\x13\n\x0b\x63onstraints\x18\x02 \x03(\t*\xb5\x03\n\x02Op\x12\x12\n\x0eOP_UNSPECIFIED\x10\x00\x12\x0f\n\x0bOP_VARIABLE\x10\x01\x12\x0f\n\x0bOP_CONSTANT\x10\x02\x12\t\n\x05OP_PI\x10\x03\x12\n\n\x06OP_ADD\x10\n\x12\n\n\x06OP_SUB\x10\x0b\x12\n\n\x06OP_MUL\x10\x0c\x12\n\n\x06OP_DIV\x10\r\x12\n\n\x06OP_POW\x10\x0e\x12\n\n\x06OP_MIN\x10\x0f\x12\n\n\x06OP_MAX\x10\x10\x12\x0c\n\x08OP_ATAN2\x10\x11\x12\x0b\n\x07OP_POWI\x10\x1e\x12\n\n\x06OP_NEG\x10\x1f\x12\n\n\x06OP_ABS\x10 \x12\x0b\n\x07OP_SIGN\x10!\x12\x0c\n\x08OP_FLOOR\x10\"\x12\x0b\n\x07OP_CEIL\x10#\x12\x0b\n\x07OP_SQRT\x10$\x12\n\n\x06OP_EXP\x10%\x12\n\n\x06OP_LOG\x10&\x12\n\n\x06OP_SIN\x10\'\x12\n\n\x06OP_COS\x10(\x12\n\n\x06OP_TAN\x10)\x12\x0b\n\x07OP_ASIN\x10*\x12\x0b\n\x07OP_ACOS\x10+\x12\x0b\n\x07OP_ATAN\x10,\x12\x0b\n\x07OP_SINH\x10-\x12\x0b\n\x07OP_COSH\x10.\x12\x0b\n\x07OP_TANH\x10/\x12\x0c\n\x08OP_ASINH\x10\x30\x12\x0c\n\x08OP_ACOSH\x10\x31\x12\x0c\n\x08OP_ATANH\x10\x32*\x8b\x01\n\x06Status\x12\x16\n\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n\x0eSTATUS_OPTIMAL\x10\x01\x12\x13\n\x0fSTATUS_FEASIBLE\x10\x02\x12\x15\n\x11STATUS_INFEASIBLE\x10\x03\x12\x14\n\x10STATUS_UNBOUNDED\x10\x04\x12\x13\n\x0fSTATUS_NARROWED\x10\x05*j\n\x04Stop\x12\x14\n\x10STOP_UNSPECIFIED\x10\x00\x12\x13\n\x0fSTOP_TIME_LIMIT\x10\x01\x12\x12\n\x0eSTOP_CANCELLED\x10\x02\x12\x12\n\x0eSTOP_PRECISION\x10\x03\x12\x0f\n\x0bSTOP_EFFORT\x10\x04\x32\x96\x01\n\rSolverService\x12\x43\n\x06Narrow\x12\x1b.surebound.v1.NarrowRequest\x1a\x1c.surebound.v1.NarrowResponse\x12@\n\x05Solve\x12\x1a.surebound.v1.SolveRequest\x1a\x1b.surebound.v1.SolveResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'surebound_proto.solver_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OP']._serialized_start=2414
-  _globals['_OP']._serialized_end=2851
-  _globals['_STATUS']._serialized_start=2854
-  _globals['_STATUS']._serialized_end=2993
-  _globals['_STOP']._serialized_start=2995
-  _globals['_STOP']._serialized_end=3101
+  _globals['_OP']._serialized_start=2672
+  _globals['_OP']._serialized_end=3109
+  _globals['_STATUS']._serialized_start=3112
+  _globals['_STATUS']._serialized_end=3251
+  _globals['_STOP']._serialized_start=3253
+  _globals['_STOP']._serialized_end=3359
   _globals['_NARROWREQUEST']._serialized_start=47
   _globals['_NARROWREQUEST']._serialized_end=191
   _globals['_NARROWRESPONSE']._serialized_start=193
@@ -46,39 +46,43 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SOLVERESPONSE']._serialized_start=431
   _globals['_SOLVERESPONSE']._serialized_end=520
   _globals['_OPTIONS']._serialized_start=523
-  _globals['_OPTIONS']._serialized_end=690
-  _globals['_MODULESELECTION']._serialized_start=692
-  _globals['_MODULESELECTION']._serialized_end=724
-  _globals['_MODELFILE']._serialized_start=726
-  _globals['_MODELFILE']._serialized_end=810
-  _globals['_MODEL']._serialized_start=813
-  _globals['_MODEL']._serialized_end=1036
-  _globals['_NUMBERS']._serialized_start=1038
-  _globals['_NUMBERS']._serialized_end=1148
-  _globals['_RANGES']._serialized_start=1150
-  _globals['_RANGES']._serialized_end=1231
-  _globals['_VARIABLES']._serialized_start=1233
-  _globals['_VARIABLES']._serialized_end=1352
-  _globals['_ROWS']._serialized_start=1355
-  _globals['_ROWS']._serialized_end=1527
-  _globals['_GRAPH']._serialized_start=1529
-  _globals['_GRAPH']._serialized_end=1618
-  _globals['_RELATIONS']._serialized_start=1620
-  _globals['_RELATIONS']._serialized_end=1737
-  _globals['_OBJECTIVE']._serialized_start=1740
-  _globals['_OBJECTIVE']._serialized_end=1872
-  _globals['_RESULT']._serialized_start=1875
-  _globals['_RESULT']._serialized_end=2164
-  _globals['_INTERVAL']._serialized_start=2166
-  _globals['_INTERVAL']._serialized_end=2236
-  _globals['_BOX']._serialized_start=2238
-  _globals['_BOX']._serialized_end=2273
-  _globals['_PACKEDBOX']._serialized_start=2275
-  _globals['_PACKEDBOX']._serialized_end=2316
-  _globals['_CLAIM']._serialized_start=2318
-  _globals['_CLAIM']._serialized_end=2362
-  _globals['_NAMES']._serialized_start=2364
-  _globals['_NAMES']._serialized_end=2411
-  _globals['_SOLVERSERVICE']._serialized_start=3104
-  _globals['_SOLVERSERVICE']._serialized_end=3254
+  _globals['_OPTIONS']._serialized_end=711
+  _globals['_MODULESELECTION']._serialized_start=713
+  _globals['_MODULESELECTION']._serialized_end=745
+  _globals['_MODELFILE']._serialized_start=747
+  _globals['_MODELFILE']._serialized_end=831
+  _globals['_MODEL']._serialized_start=834
+  _globals['_MODEL']._serialized_end=1057
+  _globals['_NUMBERS']._serialized_start=1059
+  _globals['_NUMBERS']._serialized_end=1169
+  _globals['_RANGES']._serialized_start=1171
+  _globals['_RANGES']._serialized_end=1252
+  _globals['_VARIABLES']._serialized_start=1254
+  _globals['_VARIABLES']._serialized_end=1373
+  _globals['_ROWS']._serialized_start=1376
+  _globals['_ROWS']._serialized_end=1548
+  _globals['_GRAPH']._serialized_start=1550
+  _globals['_GRAPH']._serialized_end=1639
+  _globals['_RELATIONS']._serialized_start=1641
+  _globals['_RELATIONS']._serialized_end=1758
+  _globals['_OBJECTIVE']._serialized_start=1761
+  _globals['_OBJECTIVE']._serialized_end=1893
+  _globals['_RESULT']._serialized_start=1896
+  _globals['_RESULT']._serialized_end=2306
+  _globals['_PROOF']._serialized_start=2308
+  _globals['_PROOF']._serialized_end=2359
+  _globals['_CONFLICT']._serialized_start=2361
+  _globals['_CONFLICT']._serialized_end=2422
+  _globals['_INTERVAL']._serialized_start=2424
+  _globals['_INTERVAL']._serialized_end=2494
+  _globals['_BOX']._serialized_start=2496
+  _globals['_BOX']._serialized_end=2531
+  _globals['_PACKEDBOX']._serialized_start=2533
+  _globals['_PACKEDBOX']._serialized_end=2574
+  _globals['_CLAIM']._serialized_start=2576
+  _globals['_CLAIM']._serialized_end=2620
+  _globals['_NAMES']._serialized_start=2622
+  _globals['_NAMES']._serialized_end=2669
+  _globals['_SOLVERSERVICE']._serialized_start=3362
+  _globals['_SOLVERSERVICE']._serialized_end=3512
 # @@protoc_insertion_point(module_scope)

@@ -140,16 +140,18 @@ class SolveResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("time_limit", "tolerance", "method", "modules")
+    __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate")
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MODULES_FIELD_NUMBER: _ClassVar[int]
+    CERTIFICATE_FIELD_NUMBER: _ClassVar[int]
     time_limit: float
     tolerance: float
     method: str
     modules: ModuleSelection
-    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ...) -> None: ...
+    certificate: bool
+    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ..., certificate: bool = ...) -> None: ...
 
 class ModuleSelection(_message.Message):
     __slots__ = ("names",)
@@ -272,7 +274,7 @@ class Objective(_message.Message):
     def __init__(self, maximize: bool = ..., costs: _Optional[_Union[Ranges, _Mapping]] = ..., offset: _Optional[_Union[Ranges, _Mapping]] = ..., root: _Optional[int] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds")
+    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds", "proofs", "conflict", "certificate")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOPPED_BY_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -281,6 +283,9 @@ class Result(_message.Message):
     MODULES_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PROOFS_FIELD_NUMBER: _ClassVar[int]
+    CONFLICT_FIELD_NUMBER: _ClassVar[int]
+    CERTIFICATE_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stopped_by: Stop
     objective: Interval
@@ -289,7 +294,30 @@ class Result(_message.Message):
     modules: _containers.RepeatedCompositeFieldContainer[Claim]
     notes: _containers.RepeatedScalarFieldContainer[str]
     seconds: float
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ...) -> None: ...
+    proofs: _containers.RepeatedCompositeFieldContainer[Proof]
+    conflict: Conflict
+    certificate: bytes
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., proofs: _Optional[_Iterable[_Union[Proof, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., certificate: _Optional[bytes] = ...) -> None: ...
+
+class Proof(_message.Message):
+    __slots__ = ("claim", "route", "rung")
+    CLAIM_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    RUNG_FIELD_NUMBER: _ClassVar[int]
+    claim: str
+    route: str
+    rung: str
+    def __init__(self, claim: _Optional[str] = ..., route: _Optional[str] = ..., rung: _Optional[str] = ...) -> None: ...
+
+class Conflict(_message.Message):
+    __slots__ = ("constraints", "lower", "upper")
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    constraints: _containers.RepeatedScalarFieldContainer[int]
+    lower: _containers.RepeatedScalarFieldContainer[int]
+    upper: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, constraints: _Optional[_Iterable[int]] = ..., lower: _Optional[_Iterable[int]] = ..., upper: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("lower", "upper")
