@@ -22,6 +22,7 @@ Limits = tuple[fmpq | None, fmpq | None]  # None is an infinite end
 
 ZERO, ONE = fmpq(0), fmpq(1)
 _LONGEST_CONSTANT = 2**20  # bits; repeated squaring would fill the memory
+_ODD = (Op.SIN, Op.TAN, Op.ASIN, Op.ATAN, Op.SINH, Op.TANH, Op.ASINH, Op.ATANH)
 
 
 class System(NamedTuple):
@@ -138,9 +139,13 @@ class _Expressions:
 
 
 def _power(base: fmpq, exponent: fmpq) -> fmpq | None:
-    if exponent.q != 1 or abs(exponent) * base.height_bits() > _LONGEST_CONSTANT:
+    if base == 1 or (base == 0 and exponent > 0):
+        return base
+    if exponent.q == 2 and (root := _square_root(base)) is not None:
+        return _power(root, 2 * exponent)
+    if base == 0 or exponent.q != 1 or abs(exponent) * base.height_bits() > _LONGEST_CONSTANT:
         return None
-    return base ** int(exponent.p) if base or exponent > 0 else None
+    return base ** int(exponent.p)
 
 
 def _square_root(a: fmpq) -> fmpq | None:
@@ -158,12 +163,16 @@ _FOLDS: dict[int, Callable[[fmpq, fmpq], fmpq | None]] = {
     Op.POWI: _power,
     Op.MIN: min,
     Op.MAX: max,
+    Op.ATAN2: lambda y, x: ZERO if y == 0 and x > 0 else None,
     Op.NEG: lambda a, _: -a,
     Op.ABS: lambda a, _: abs(a),
     Op.SIGN: lambda a, _: fmpq((a > 0) - (a < 0)),
     Op.FLOOR: lambda a, _: fmpq(a.floor()),
     Op.CEIL: lambda a, _: fmpq(a.ceil()),
     Op.SQRT: lambda a, _: _square_root(a),
+    **dict.fromkeys((Op.EXP, Op.COS, Op.COSH), lambda a, _: ONE if a == 0 else None),
+    **dict.fromkeys((Op.LOG, Op.ACOS, Op.ACOSH), lambda a, _: ZERO if a == 1 else None),
+    **dict.fromkeys(_ODD, lambda a, _: ZERO if a == 0 else None),
 }
 
 

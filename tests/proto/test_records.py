@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from google.protobuf.json_format import MessageToDict
 
-from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.answer import Answer, Conflict, Provenance, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError, SureboundError
 from solver_core.model.options import Options
@@ -38,7 +38,7 @@ def test_no_field_is_left_behind():
     [
         Options(),
         Options(time_limit=0, tolerance=0, modules=()),
-        Options(time_limit=math.inf, method="ipm", modules=("b", "a")),
+        Options(time_limit=math.inf, method="ipm", modules=("b", "a"), certificate=True),
     ],
 )
 def test_options_keep_zero_apart_from_unset(options):
@@ -55,6 +55,16 @@ def test_options_keep_zero_apart_from_unset(options):
 def test_an_answer_arrives_unchanged(answer):
     data = records.encode_answer(answer).SerializeToString()
     np.testing.assert_equal(vars(records.decode_answer(pb.Result.FromString(data))), vars(answer))
+
+
+def test_proofs_conflict_and_certificate_arrive_unchanged():
+    conflict = Conflict(np.array([0, 3]), np.array([], dtype=np.int64), np.array([1]))
+    proofs = {"infeasible": Provenance("ipm", "exact")}
+    answer = Answer(status=Status.INFEASIBLE, proofs=proofs, conflict=conflict, certificate=b"\0")
+    data = records.encode_answer(answer).SerializeToString()
+    arrived = records.decode_answer(pb.Result.FromString(data))
+    assert (arrived.proofs, arrived.certificate) == (proofs, b"\0")
+    np.testing.assert_equal(vars(arrived.conflict), vars(conflict))
 
 
 def test_an_answer_reads_well_as_json():
