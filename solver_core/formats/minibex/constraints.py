@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver_core.formats.conventions import unquoted
 from solver_core.formats.minibex import arrays
 from solver_core.formats.minibex.arrays import Value, described, entries, shape_of
 from solver_core.formats.minibex.expressions import Code, ExpressionParser, Step
+from solver_core.formats.minibex.forecast import Forecast, Loop, Work
 from solver_core.formats.minibex.interpreter import Interpreter, Scope
 from solver_core.formats.minibex.model import ModelBuilder
-from solver_core.formats.minibex.tokens import END_OF_FILE, Tokens
+from solver_core.formats.minibex.tokens import END_OF_FILE, Tokens, is_name
 from solver_core.formats.source import quoted
 from solver_core.model.errors import InputError
 
@@ -27,6 +29,7 @@ class _Statement:
     right: Code  # a loop's end
     counter: str = ""
     body: tuple[_Statement, ...] = ()
+    label: str | None = None
 
     @property
     def steps(self) -> int:
@@ -38,6 +41,7 @@ class ConstraintsBlock:
         self._tokens = tokens
         self._expression = ExpressionParser(tokens).parse
         self._interpreter = interpreter
+        self._forecast = Forecast(interpreter)
         self._model = model
         self._abbreviations: dict[str, int] = {}  # and their lines
         self._loaded: set[str] = set()
@@ -46,6 +50,8 @@ class ConstraintsBlock:
         """Up to and including the block's `end`."""
         local: Scope = {}
         while statement := self._statement():
+            self._interpreter.scalars.line = statement.line
+            self._forecast.check(self._work_in(statement))
             self._run(statement, local)
         # A misspelt `total = 3` must not pass for an abbreviation and lose its constraint.
         for name, line in self._abbreviations.items():
@@ -64,6 +70,14 @@ class ConstraintsBlock:
             raise tokens.unexpected("'end'")
         if tokens.accept("for"):
             return self._loop(line)
+        if is_name(tokens.next) and tokens.peek(1) == ":":
+            label = unquoted(tokens.take())
+            tokens.take()
+            return replace(self._constraint(line), label=label)
+        return self._constraint(line)
+
+    def _constraint(self, line: int) -> _Statement:
+        tokens = self._tokens
         wrappers = self._wrappers()
         for _ in range(wrappers):
             tokens.expect("(")
@@ -119,8 +133,17 @@ class ConstraintsBlock:
             body = tuple(iter(self._statement, None))
         return _Statement(line, "for", first, last, counter, body)
 
+    def _work_in(self, statement: _Statement) -> list[Work]:
+        work = self._forecast.work_in(statement.left + statement.right)
+        if statement.kind == "for":
+            inside = [part for inner in statement.body for part in self._work_in(inner)]
+            steps = sum(inner.steps for inner in statement.body)
+            work.append(Loop(statement.counter, (statement.left, statement.right), steps, inside))
+        return work
+
     def _run(self, statement: _Statement, local: Scope) -> None:
         interpreter = self._interpreter
+        self._model.label = statement.label
         if name := self._abbreviated(statement, local):
             local[name] = self._value(statement.right, local)
             self._abbreviations.setdefault(name, statement.line)
@@ -151,7 +174,7 @@ class ConstraintsBlock:
 
     def _abbreviated(self, statement: _Statement, local: Scope) -> str | None:
         """In IBEX, `name = expression` with a new name defines that name."""
-        if statement.kind != "=" or len(statement.left) > 1:
+        if statement.kind != "=" or len(statement.left) > 1 or statement.label is not None:
             return None
         step, name, _ = statement.left[0]
         return name if step is Step.LOAD and not self._interpreter.knows(name, local) else None

@@ -26,7 +26,7 @@ class Step(Enum):
     APPLY = auto()  # (the number of arguments) calls a function, or indexes from 1
     OFFSET = auto()  # indexes from 0
     JOIN = auto()  # (the number of parts, and whether they stand side by side)
-    SUM = auto()  # (the counter's name, and the code of a term)
+    SUM = auto()  # (the counter's name, the code of a term, and that of both ends)
 
 
 Code = list[tuple[Step, Any, int]]  # the last is the line
@@ -149,14 +149,17 @@ class ExpressionParser:
         tokens.expect("(")
         counter = tokens.name()
         tokens.expect("=")
+        first = len(self._code)
         yield
         tokens.expect(":")
+        last = len(self._code)
         yield
         tokens.expect(",")
         start = len(self._code)
         yield
         tokens.expect(")")
-        self._code[start:] = [(Step.SUM, (counter, self._code[start:]), line)]
+        ends = self._code[first:last], self._code[last:start]
+        self._code[start:] = [(Step.SUM, (counter, self._code[start:], ends), line)]
 
     def _number(self, token: str, line: int) -> Fraction | int:
         if token not in self._numbers:

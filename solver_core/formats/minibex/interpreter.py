@@ -22,8 +22,8 @@ from solver_core.model.errors import InputError
 from solver_core.model.graph import UNARY, Op
 
 _UNARY = {op.name.lower(): op for op in UNARY - {Op.POWI, Op.NEG, Op.LOG}} | {"ln": Op.LOG}
-_BINARY = {"atan2": Op.ATAN2, "pow": Op.POW, "min": Op.MIN, "max": Op.MAX}
-_BUILT_IN = (*_UNARY, *_BINARY, "sqr", "pi", "oo")
+_BINARY = {"atan2": Op.ATAN2, "pow": Op.POW, "powr": Op.POW, "min": Op.MIN, "max": Op.MAX}
+BUILT_IN = (*_UNARY, *_BINARY, "sqr", "pi", "oo")
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,11 @@ class Interpreter:
 
     def spend(self, steps: int) -> None:
         """Called before the work, so that a huge loop is refused at once."""
+        self.afford(steps)
         self._steps += steps
-        if self._steps > self._limits.expansion:
+
+    def afford(self, steps: int) -> None:
+        if self._steps + steps > self._limits.expansion:
             raise InputError(f"the unfolded model {self._limits.exceeded('expansion')}")
 
     @contextmanager
@@ -102,7 +105,7 @@ class Interpreter:
         return name in local or name in self.declared or name.lower() in ("pi", "oo")
 
     def undeclared(self, name: str, local: Scope) -> str:
-        known = {other.lower(): other for other in (*_BUILT_IN, *self.declared, *local)}
+        known = {other.lower(): other for other in (*BUILT_IN, *self.declared, *local)}
         known.setdefault("log", "ln")
         close = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.5)
         hint = f"; did you mean {quoted(known[close[0]])}?" if close else ""
@@ -117,7 +120,7 @@ class Interpreter:
             return Node(self.scalars.graph.node(Op.PI), Depends.NOTHING)
         if name.lower() == "oo":
             return math.inf
-        if name.lower() in _BUILT_IN:
+        if name.lower() in BUILT_IN:
             return _BuiltIn(name.lower())
         raise InputError(self.undeclared(name, local))
 
@@ -130,7 +133,7 @@ class Interpreter:
             )
         if step is Step.OFFSET:
             return arrays.index(_indexable(left), [right], first=0)
-        counter, term = argument
+        counter, term, _ = argument
         total: Value | None = None
         inner = dict(local)
         with self.deeper():
@@ -152,6 +155,8 @@ class Interpreter:
             _check_count(name, 2 if name in _BINARY else 1, len(arguments))
         if name == "sqr":
             return self.scalars.binary(Op.POW, arguments[0], 2)
+        if name == "powr":
+            return self.scalars.combined(Op.POW, *arguments)
         if name in _UNARY:
             return self.scalars.unary(_UNARY[name], arguments[0])
         return reduce(partial(self.scalars.binary, _BINARY[name]), arguments)

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from solver_core.formats.conventions import title_in
 from solver_core.formats.minibex.scalars import Depends, Node, Scalar, Scalars, Span, storable
-from solver_core.formats.source import Source
+from solver_core.formats.source import Source, quoted
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Graph, Op
@@ -26,10 +27,12 @@ class ModelBuilder:
         self._integers: set[int] = set()
         self._relations: list[tuple[str, int, Exact, Exact]] = []
         self._constraint_count = 0
+        self._taken: set[tuple[str, str]] = set()
+        self.label: str | None = None  # of the constraint being stated
 
     def add_variable(self, name: str, domain: Scalar) -> Node:
         index = len(self._names)
-        self._names.append(name)
+        self._names.append(self._claim("variable", name))
         node = Node(self._scalars.graph.variable(index), Depends.VARIABLES)
         self._variable_at[node] = index
         ends = _ends(domain)
@@ -78,22 +81,33 @@ class ModelBuilder:
             costs = Ranges.exactly(Numbers.doubles(np.zeros(len(self._names))))
             objective = Objective(goal[0], costs, Ranges.of([(0, 0)]), goal[1].number)
         variables = Variables(tuple(self._names), lower, upper, integer)
-        return Problem(variables, graph=graph, relations=relations, objective=objective)
+        name = title_in(source, b"//")
+        return Problem(variables, graph=graph, relations=relations, objective=objective, name=name)
+
+    def _claim(self, kind: str, name: str) -> str:
+        if (kind, name) in self._taken:
+            raise InputError(f"a second {kind} is named {quoted(name)}")
+        self._taken.add((kind, name))
+        return name
+
+    def _relate(self, name: str, root: int, low: Exact, high: Exact) -> None:
+        self._relations.append((self._claim("constraint", name), root, low, high))
 
     def _constrain(self, value: Scalar, low: End, high: End) -> None:
         self._constraint_count += 1
-        name, root = f"c{self._constraint_count}", self._scalars.node(value)
-        self._relations.append((name, root.number, *self._rational_part(name, root, low, high)))
+        name = f"c{self._constraint_count}" if self.label is None else self.label
+        root = self._scalars.node(value)
+        self._relate(name, root.number, *self._rational_part(name, root, low, high))
 
     def _rational_part(self, name: str, value: Node, low: End, high: End) -> tuple[Exact, Exact]:
         """The bounds that can be stored. Any other becomes a relation that states it exactly."""
         if low == math.inf or high == -math.inf:
             raise InputError("a lower bound cannot be +oo, nor an upper bound -oo")
         if isinstance(low, Node):
-            self._relations.append((f"{name}.lower", self._gap(value, low), 0, math.inf))
+            self._relate(f"{name}.lower", self._gap(value, low), 0, math.inf)
             low = -math.inf
         if isinstance(high, Node):
-            self._relations.append((f"{name}.upper", self._gap(value, high), -math.inf, 0))
+            self._relate(f"{name}.upper", self._gap(value, high), -math.inf, 0)
             high = math.inf
         return storable(low), storable(high)
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver_core.formats.conventions import unquoted
 from solver_core.formats.minibex import arrays
 from solver_core.formats.minibex.arrays import Shape, Value
 from solver_core.formats.minibex.constraints import ConstraintsBlock
-from solver_core.formats.minibex.expressions import ExpressionParser
+from solver_core.formats.minibex.expressions import Code, ExpressionParser, Step
+from solver_core.formats.minibex.forecast import Forecast
 from solver_core.formats.minibex.interpreter import Function, Interpreter
 from solver_core.formats.minibex.model import ModelBuilder
 from solver_core.formats.minibex.scalars import Node, Span
@@ -37,6 +39,7 @@ class _Reader:
         self._tokens = tokens
         self._expression = ExpressionParser(tokens).parse
         self._interpreter = interpreter
+        self._forecast = Forecast(interpreter)
         self._scalars = interpreter.scalars
         self._model = ModelBuilder(interpreter.scalars)
         self._listed_without_domain: list[str] = []
@@ -76,6 +79,11 @@ class _Reader:
             elif tokens.next not in (*BLOCKS, ";"):
                 raise tokens.unexpected("';'")
 
+    def _value(self, code: Code) -> Value:
+        self._scalars.line = code[0][2]
+        self._forecast.check(self._forecast.work_in(code))
+        return self._interpreter.run(code, {})
+
     def _new_name(self) -> str:
         self._scalars.line = self._tokens.line
         name = self._tokens.name()
@@ -86,7 +94,7 @@ class _Reader:
     def _sizes(self) -> Shape:
         sizes = []
         while self._tokens.accept("["):
-            sizes.append(arrays.whole(self._interpreter.run(self._expression(), {}), "a size"))
+            sizes.append(arrays.whole(self._value(self._expression()), "a size"))
             self._tokens.expect("]")
             if sizes[-1] < 1 or len(sizes) > 3:
                 raise InputError("an array has one to three sizes, each at least 1")
@@ -96,7 +104,7 @@ class _Reader:
         if not self._tokens.accept("in"):
             self._tokens.expect("=")
         code = self._expression()
-        value = self._interpreter.run(code, {})
+        value = self._value(code)
         if not sizes:
             return arrays.scalar(value, f"{quoted(name)}, declared without a size,")
         if isinstance(value, np.ndarray):
@@ -108,6 +116,9 @@ class _Reader:
         return arrays.array_of(each, _shape(sizes))
 
     def _variable(self, name: str, sizes: Shape) -> Value:
+        if not sizes and self._tokens.accept("="):
+            return self._definition(name)
+        name = unquoted(name)
         count, line = math.prod(sizes), self._scalars.line
         if sizes:
             self._interpreter.spend(count * _STEPS_PER_VARIABLE)
@@ -123,6 +134,13 @@ class _Reader:
         nodes = map(self._model.add_variable, (f"{name}({place})" for place in places), domains)
         return arrays.array_of(nodes, _shape(sizes))
 
+    def _definition(self, name: str) -> Value:
+        code = self._expression()
+        # `x = 3` here is more likely meant to fix a variable than to name a number.
+        if len(code) <= 2 and code[0][0] is Step.PUSH and len(self._tokens.peek(-1)) < 40:
+            self._tokens.warn(code[0][2], f"{quoted(name)} names this number, and is no variable")
+        return self._value(code)
+
     def _domain(self, name: str) -> Value:
         tokens, listed = self._tokens, self._listed_without_domain
         if not tokens.accept("in"):
@@ -133,7 +151,7 @@ class _Reader:
             tokens.warn(tokens.line, cause)
             listed.clear()
         self._scalars.in_set = True
-        domain = self._interpreter.run(self._expression(), {})
+        domain = self._value(self._expression())
         self._scalars.in_set = False
         return domain
 
@@ -166,7 +184,7 @@ class _Reader:
         if self._tokens.next not in ("minimize", "maximize"):
             return None
         maximize = self._tokens.take() == "maximize"
-        value = arrays.scalar(self._interpreter.run(self._expression(), {}), "the objective")
+        value = arrays.scalar(self._value(self._expression()), "the objective")
         self._tokens.accept(";")
         return maximize, self._scalars.node(value)
 

@@ -62,7 +62,7 @@ class Scalars:
             return value
         if isinstance(value, Span):
             if value.origin:
-                return self._combined(*value.origin)
+                return self.combined(*value.origin)
             value.node = value.node or self._unknown(value.low, value.high)
             return value.node
         if isinstance(value, float):
@@ -94,9 +94,9 @@ class Scalars:
             return moved
         if op is Op.POW and isinstance(right, Node) and right.depends is Depends.NOTHING:
             self.exponents.append(Doubt(right.number, self.line))
-        return self._combined(op, left, right)
+        return self.combined(op, left, right)
 
-    def _combined(self, op: Op, left: Scalar, right: Scalar) -> Node:
+    def combined(self, op: Op, left: Scalar, right: Scalar) -> Node:
         first, second = self.node(left), self.node(right)
         number = self.graph.node(op, first.number, second.number)
         return Node(number, max(first.depends, second.depends))

@@ -6,18 +6,20 @@ from solver_core.formats.source import LineError, Source, quoted
 
 END_OF_FILE = ""
 BLOCKS = ("constants", "variables", "function", "minimize", "maximize", "constraints", "end")
-_KEYWORDS = frozenset((*BLOCKS, "for", "return", "in"))
+KEYWORDS = frozenset((*BLOCKS, "for", "return", "in"))
 _SPELLINGS = {"\N{MINUS SIGN}": "-", "≤": "<=", "≥": ">=", "==": "="}
 _TOKEN = re.compile(
     r"""\n | //.* | /\*(?s:.*?)(?:\*/|\Z)
     | (?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+\u2212]?[0-9]+)? | \#[0-9a-fA-F]{1,16}\b
-    | [^\W\d][\w\u0300-\u036f]* | [<>=]= | \S""",
+    | [^\W\d][\w\u0300-\u036f]* | "(?:[^"\\\n]|\\.)*+" | [<>=]= | \S""",
     re.VERBOSE,
 )
 
 
 def is_name(token: str) -> bool:
-    return (token[:1].isalpha() or token[:1] == "_") and token not in _KEYWORDS
+    if token[:1] == '"':
+        return len(token) > 1
+    return (token[:1].isalpha() or token[:1] == "_") and token not in KEYWORDS
 
 
 def is_number(token: str) -> bool:
@@ -42,7 +44,7 @@ class Tokens:
                 line += token.count("\n")
             elif not token.startswith("//"):
                 lower = token.lower()
-                self._tokens.append(lower if lower in _KEYWORDS else _SPELLINGS.get(token, token))
+                self._tokens.append(lower if lower in KEYWORDS else _SPELLINGS.get(token, token))
                 self._lines.append(line)
         self._tokens.append(END_OF_FILE)
         self._lines.append(self._lines[-1] if self._lines else 1)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.formats.conventions import is_placeholder
 from solver_core.formats.mps.bounds import read_variables
 from solver_core.formats.mps.fixed import respell
 from solver_core.formats.mps.rows import DeclaredRows
@@ -51,6 +52,8 @@ def _read(source: Source) -> Problem:
         costs = replaced(zeros, columns[entries], values.take(entries))
         offset = -right.take(np.array([declared.objective]))
         objective = Objective(sections.maximize, Ranges.exactly(costs), Ranges.exactly(offset))
+        if is_placeholder(declared.names.string(declared.objective), objective):
+            objective = None
 
     kept = np.flatnonzero(declared.constraining)
     entries = np.flatnonzero(declared.constraining[rows] & (values.values != 0))

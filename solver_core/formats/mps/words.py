@@ -21,7 +21,7 @@ from solver_core.native import _mps
 
 INNER_SPACE = "\0"  # stands for a space inside a fixed-column name; no decoded text holds it
 
-_INFINITE_FROM = 10**30
+INFINITE_FROM = 10**30
 _INFINITY = re.compile(r"([-+]?)inf(inity)?", re.IGNORECASE)
 
 
@@ -74,7 +74,7 @@ class Words:
         longer = np.zeros(len(self), dtype=bool)
         values = _mps.decimals(self.source.text, self.offsets, longer)
         if limiting:
-            huge = np.abs(values) >= float(_INFINITE_FROM)
+            huge = np.abs(values) >= float(INFINITE_FROM)
             values[huge] *= np.where(longer[huge], np.nan, np.inf)  # a longer one may round up
             longer &= ~huge
         usual = Numbers(values, np.isfinite(values) & ~longer, self._fractions(longer))
@@ -106,7 +106,7 @@ class Words:
                 raise InputError("a coefficient cannot be infinite")
             return -math.inf if infinity[1] == "-" else math.inf
         number = exact_decimal(word, self.source.limits)
-        if limiting and abs(number) >= _INFINITE_FROM:
+        if limiting and abs(number) >= INFINITE_FROM:
             return math.inf if number > 0 else -math.inf
         if not representable(number):
             raise InputError(f"{quoted(word)} {OUT_OF_RANGE}")

@@ -1,0 +1,54 @@
+"""The patterns of the LP format. None backtracks, so a long row costs only its length."""
+
+import re
+
+# Dashes and signs of multiplication are kept out of names, where they would pass unseen.
+_NEVER = r"\s+\-*^<>=:\\\u2010-\u2015\u2212≤≥×·²³"
+_INSIDE = rf"[^{_NEVER}]"
+_PLAIN = rf"[^{_NEVER}\[(]*+"
+_INDEX = r"\[[^\s\[\]\\]*+\]|\([^\s()\\]*+\)"  # may hold signs, as in x[-1]
+NAME = rf"[^{_NEVER}0-9.,\[\]()/]{_PLAIN}(?:(?:{_INDEX}|[\[(]){_PLAIN})*+"
+LABEL = rf"(?:{_INDEX}|{_INSIDE})++"
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+"
+INFINITY = r"(?i:inf(?:inity)?+)"
+
+_SECTIONS = {
+    "minimize": r"min(?:imi[sz]e|imum)?",
+    "maximize": r"max(?:imi[sz]e|imum)?",
+    "unsupported": r"(?:lazy|general)[ \t]+constraints|user[ \t]+cuts|gencons|pwl(?:obj)?",
+    "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?",
+    "bounds": r"bounds?",
+    "general": r"gen(?:erals?)?|int(?:egers?)?",
+    "binary": r"bin(?:ary|aries)?",
+    "semi": r"semi(?:-continuous|s)?",
+    "sos": r"sos",
+    "end": r"end",
+}
+_KEYWORD = "|".join(f"(?P<{kind}>{spellings})" for kind, spellings in _SECTIONS.items())
+# What follows a name that only looks like a keyword.
+_NO_NAME = rf"(?!{_INSIDE})(?![ \t]*+[:<>=])"
+_ANY_HEADER = rf"(?i:{'|'.join(_SECTIONS.values())}){_NO_NAME}"
+
+_COMPARISON = r"(<=|=<|>=|=>|==|[<>=])"
+_VALUE = rf"((?:[-+]\s*+)?+(?:{NUMBER}|{INFINITY}(?!{_INSIDE})))"
+_FINISHED = rf"(?=[^\S\n]*+(?:\n|\Z)|\s++(?:{LABEL}[ \t]*+:|{_ANY_HEADER}))"
+# A number is a constant if the next word is a label, or a keyword that starts a line.
+_FACTOR = rf"(?:\s*+\*\s*+|[^\S\n]*+(?!\n)|\s++(?!{_ANY_HEADER})){NAME}(?![ \t]*+:)"
+_TERM = rf"(?:{NUMBER}(?:{_FACTOR})?+|{NAME})"
+
+HEADER = re.compile(rf"\s*+(?i:{_KEYWORD}){_NO_NAME}")
+OPENING = re.compile(rf"\s*+(?i:{_KEYWORD})(?!{_INSIDE})(?:[ \t]*+:)?")
+LABELLED = re.compile(rf"\s*+({LABEL})[ \t]*+:(?!:)")
+EXPRESSION = re.compile(rf"[-+\s]*+{_TERM}(?:\s*+[-+][-+\s]*+{_TERM})*+")
+# Splits a matched expression: the signs, the number and the name of each term.
+TERMS = re.compile(rf"([-+\s]*+)(?=.)({NUMBER})?+[\s*]*+({NAME})?+")
+LEFT_SIDE = re.compile(rf"\s*+{_VALUE}\s*+{_COMPARISON}(?!\s*+{_VALUE}{_FINISHED})")
+RIGHT_SIDE = re.compile(rf"\s*+{_COMPARISON}\s*+{_VALUE}")
+FINISHED = re.compile(_FINISHED)
+FREE = re.compile(rf"\s*+({NAME})[ \t]++(?i:free)(?!{_INSIDE})")
+BOUND = re.compile(rf"\s*+({NAME})\s*+{_COMPARISON}\s*+{_VALUE}(?!{_INSIDE})")
+BOUNDS = re.compile(
+    rf"\s*+{_VALUE}\s*+{_COMPARISON}\s*+({NAME})(?:\s*+{_COMPARISON}\s*+{_VALUE}(?!{_INSIDE}))?+"
+)
+LISTED = re.compile(rf"\s*+({NAME})(?!\S)")
+SPACE = re.compile(r"\s*+")
