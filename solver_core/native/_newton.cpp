@@ -29,9 +29,9 @@ struct Steps {
     int n = a.width, m = a.height, size = n + m, bounds = owners.size();
 
     struct Point { double *v, *t, *y, *z, *reach; };
-    struct Work { Vector rows, bounds, costs, inverses, targets, ease, pull; double mu, centre; };
+    struct Work { Vector rows, bounds, costs, inverses, targets, ease, pull; double mu, centre, v_size; };
     std::vector<Work> works{active.size(), {Vector(m), Vector(bounds), Vector(size), Vector(bounds),
-                                            Vector(bounds), Vector(m), Vector(m), 0, 0}};
+                                            Vector(bounds), Vector(m), Vector(m), 0, 0, 0}};
     Vector scratch = Vector(size);
 
     Point at(const Rows& points, size_t k) const {
@@ -71,7 +71,7 @@ struct Steps {
                 enlarge(dual, r[j]), enlarge(v_size, v[j]);
                 drift += r[j] * v[j];
             }
-            w.mu = gap / std::max(bounds, 1);
+            w.mu = gap / std::max(bounds, 1), w.v_size = v_size;
             primal /= 1 + v_size, dual /= 1 + y_size;
             const double value_size = std::min(1.0, 1 / value_units(k)) + std::fabs(value);
             const double apart = std::max(gap, std::fabs(gap + drift)) / value_size;
@@ -96,7 +96,7 @@ struct Steps {
             for (int j = 0; j < n; ++j) dk[j] = fixed(j) ? 1e-60 : 1 / weight[j];
             for (int i = 0; i < m; ++i) {
                 w.ease[i] = fixed(n + i) ? 0 : 1 / weight[n + i];
-                ek[i] = w.ease[i] + dual_floor;
+                ek[i] = w.ease[i] + dual_floor * (1 + w.v_size / 1e3);
             }
             std::fill(w.targets.begin(), w.targets.end(), 0.0);
         });
@@ -217,6 +217,9 @@ NB_MODULE(_newton, module) {
         .def("transposed_times",
              [](const Matrix& a, In<double> y, Out<double> x) { a.transposed_times(y.data(), x.data()); },
              in, out, free)
+        .def("is_canonical", &Matrix::is_canonical, free)
+        .def("multiply_through", [](Matrix& a, const Matrix& transposed) { a.by_columns = &transposed; },
+             nb::keep_alive<1, 2>())
         .def("equilibrate", equilibrate, in, out, out, free)
         .def("form_upper", form_upper, in, in, in, in, out, free);
     nb::class_<Head>(module, "Head")

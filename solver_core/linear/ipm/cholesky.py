@@ -11,11 +11,12 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from solver_core.linear.ipm.matrix import FloatMatrix
-from solver_core.model.arrays import Floats, Ints
+from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.native import _newton
 
 _LIFT = 1e-15
 _DENSE_SPEED = 20  # how many times faster LAPACK multiplies than a sparse loop
+_BLOCK = 60_000  # entries that are weighted at a time, to stay in the cache
 _FEW_ROWS = 150
 _LIGHT = 50_000  # multiplications in a factorisation that dense kernels would not speed up
 _LONG_COLUMN_LIFT = 1e-13
@@ -34,13 +35,15 @@ class Dense:
     """For a matrix with few zeros."""
 
     def __init__(self, matrix: FloatMatrix) -> None:
-        self._matrix = matrix.scipy.toarray()
-        self._weighted = np.empty_like(self._matrix)
+        self._matrix = matrix.dense
         self.work = matrix.height**2 * (matrix.width + matrix.height / 3) / 2 / _DENSE_SPEED
 
     def factor(self, d: Floats, e: Floats) -> None:
-        np.multiply(self._matrix, np.sqrt(d), out=self._weighted)
-        normal = blas.dsyrk(1.0, self._weighted.T, trans=1, lower=1)
+        roots, normal = np.sqrt(d), np.zeros((len(e), len(e)), order="F")
+        block = max(256, _BLOCK // len(e))
+        for first in range(0, len(d), block):
+            weighted = self._matrix[:, first : first + block] * roots[first : first + block]
+            normal = blas.dsyrk(1.0, weighted.T, 1.0, normal, trans=1, lower=1, overwrite_c=1)
         diagonal = _diagonal(normal)
         diagonal += e
         self._lower = _cholesky(normal, diagonal.copy())
@@ -104,8 +107,15 @@ class DenseTail:
     def factor(self, d: Floats, e: Floats) -> None:
         matrix, diagonal = self._matrix, np.empty(len(e))
         self._head.eliminate(
-            *(matrix.native, matrix.transposed.native, d, e[self._order], _LIFT, self._slots),
-            *(self._panel.ravel(), self._tail.ravel(), diagonal),
+            matrix.native,
+            matrix.transposed.native,
+            d,
+            e[self._order],
+            _LIFT,
+            self._slots,
+            self._panel.ravel(),
+            self._tail.ravel(),
+            diagonal,
         )
         tail = self._tail.T
         if len(self._panel):
@@ -126,7 +136,7 @@ class DenseTail:
 class LongColumnsApart:
     """Keeps a few long columns from filling the factor, by Woodbury's identity."""
 
-    def __init__(self, matrix: FloatMatrix, is_long: Ints) -> None:
+    def __init__(self, matrix: FloatMatrix, is_long: Bools) -> None:
         self._long, self._short = np.flatnonzero(is_long), np.flatnonzero(~is_long)
         self._columns = matrix.transposed.scipy[self._long].toarray()
         self._rest = _by_fill(FloatMatrix.of(matrix.scipy[:, self._short]))
@@ -147,6 +157,8 @@ class LongColumnsApart:
 
 def choose_factor(matrix: FloatMatrix) -> Factor:
     height, width = matrix.height, matrix.width
+    if matrix.is_full and height:
+        return Dense(matrix)
     lengths = np.bincount(matrix.columns, minlength=width).astype(float)
     if height > 2 * _FEW_ROWS:
         is_long = lengths > max(100, 10 * lengths.mean())

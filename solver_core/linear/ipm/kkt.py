@@ -11,6 +11,8 @@ Vectors have a leading axis with one entry for each program of a batch.
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from solver_core.linear.ipm.cholesky import choose_factor
 from solver_core.linear.ipm.matrix import FloatMatrix
@@ -22,6 +24,7 @@ _MOST_REFINEMENTS = 8
 
 class Kkt(Protocol):
     work: float  # of one factorisation, in the multiplications of a sparse loop
+    miss: float  # the largest residual that the last refinement left
 
     def factor(self, d: Floats, e: Floats) -> None:
         """Raises LinAlgError if the system is beyond the arithmetic."""
@@ -33,7 +36,7 @@ class Kkt(Protocol):
 class Small:
     """Solves each active system of a batch with pivoting, which needs no refinement."""
 
-    work = 0.0
+    work = miss = 0.0
 
     def __init__(self, matrix: FloatMatrix, active: Bools) -> None:
         self._factors = _newton.SmallFactors(matrix.native, active)
@@ -54,7 +57,7 @@ class Normal:
     def __init__(self, matrix: FloatMatrix) -> None:
         self._matrix = matrix
         self._factor = choose_factor(matrix)
-        self.work = self._factor.work
+        self.work, self.miss = self._factor.work, 0.0
 
     def factor(self, d: Floats, e: Floats) -> None:
         self._d, self._e = d[0], e[0]
@@ -92,6 +95,7 @@ class Normal:
             residual = residual - length * change
             if (size := np.abs(residual).max()) < least:
                 best, least = (dx, dy), size
+        self.miss = float(least)
         return best
 
 
@@ -100,14 +104,39 @@ class Tall:
 
     def __init__(self, matrix: FloatMatrix) -> None:
         self._swapped = Normal(matrix.transposed)
-        self.work = self._swapped.work
+        self.work, self.miss = self._swapped.work, 0.0
 
     def factor(self, d: Floats, e: Floats) -> None:
         self._swapped.factor(1 / e, 1 / d)
 
     def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
         dy, negated = self._swapped.solve(-g, f, tolerance)
+        self.miss = self._swapped.miss
         return -negated, dy
+
+
+class Pivoted:
+    """Factors the whole system with pivoting: slow, for when the normal equations lose too much."""
+
+    miss = 0.0
+
+    def __init__(self, matrix: FloatMatrix, work: float) -> None:
+        self.work = work
+        self._coupling = sparse.block_array([[None, matrix.scipy.T], [matrix.scipy, None]]).tocsc()
+
+    def factor(self, d: Floats, e: Floats) -> None:
+        self._system = self._coupling + sparse.diags_array(np.concatenate([-1 / d[0], e[0]]))
+        try:
+            self._lu = splu(self._system.tocsc(), diag_pivot_thresh=0.01)
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError("the Newton system is singular") from error
+
+    def solve(self, f: Floats, g: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        right = np.concatenate([f[0], g[0]])
+        both = self._lu.solve(right)
+        if tolerance < np.inf:
+            both += self._lu.solve(right - self._system @ both)
+        return both[None, : f.shape[1]], both[None, f.shape[1] :]
 
 
 def is_small(height: int, width: int) -> bool:

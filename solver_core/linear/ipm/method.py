@@ -1,13 +1,14 @@
 """Ershov's perturbed primal-dual method, with Mehrotra's predictor and corrector."""
 
-import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from solver_core.linear.ipm.iterate import Iterate
 from solver_core.linear.ipm.newton import Measures, Newton
 from solver_core.linear.ipm.point import Point
+from solver_core.linear.ipm.progress import Progress
 from solver_core.linear.ipm.scaling import scale
 from solver_core.linear.ipm.start import start
 from solver_core.linear.program import System
@@ -16,13 +17,12 @@ from solver_core.model.arrays import Floats
 __all__ = ["Iterate", "iterates"]
 
 _MOST_STEPS = 300
-_PATIENCE = 15  # steps without progress before a program is given up
 _CONVERGED = 1e-14
-_DIVERGED = 1e15
 _END_GAME = 1e-4
-_TOL = 1e-2
-_CORR = 0
+_TOL = 1e-4
+_FL = 1e-16
 _POW = 3
+_LONG_ENOUGH = 0.8
 
 
 def iterates(
@@ -32,46 +32,43 @@ def iterates(
 
     Only small systems take more than one row. Callers silence NumPy's overflow warnings.
     """
-    newton = Newton(scale(system, costs))
-    waiting = {k: _Progress(goal) for k in range(len(costs))}
-    corrections = _corrections(newton)
-    epsilon = 0.0
-    try:
+    with suppress(np.linalg.LinAlgError):
+        newton = Newton(scale(system, costs))
         point = start(newton.program, newton.kkt)
+        running = {k: Progress(goal) for k in range(len(costs))}
+        epsilon = 0.0
         for _ in range(_MOST_STEPS):
             measures = newton.measure(point, epsilon)
             yield Iterate(newton.program, point, measures)
-            for k, progress in list(waiting.items()):
+            for k, progress in list(running.items()):
                 if not progress.is_worth_a_step(measures[k]):
                     newton.active[k] = False
-                    del waiting[k]
-            if not waiting:
+                    del running[k]
+            if not running:
                 return
-            error = min(measures[k].error for k in waiting)
-            tolerance = max(_TOL * min(error, measures[0].mu), 1e-17)
-
-            step = newton.predictor(point)
-            sigma = newton.gap_left(point, step) ** _POW
-            step = newton.corrector(point, step, sigma, tolerance)
-            for _ in range(corrections):
-                if _length(step) > 0.8:
-                    break
-                longer = newton.recentred(point, step, tolerance)
-                if _length(longer) < 1.01 * _length(step):
-                    break
-                step = longer
+            best = min(measures[k] for k in running)
+            step, sigma = _step(newton, point, best)
+            if _is_spoilt(newton, best) and newton.pivot():
+                step, sigma = _step(newton, point, best)
             point = newton.advance(point, step, sigma)
-            if perturbed and error < _END_GAME:
-                epsilon = min(max(1e-3 * error, 2.0**-50), 1e-11)
-    except np.linalg.LinAlgError:
-        return
+            if perturbed and best.error < _END_GAME:
+                epsilon = min(max(1e-3 * best.error, 2.0**-50), 1e-11)
 
 
-def _corrections(newton: Newton) -> int:
-    """How many extra solves a step may try: more, the dearer a factorisation is beside one."""
-    matrix = newton.program.matrix
-    solve_work = 20_000 + 3 * len(matrix.values) + 20 * (matrix.height + matrix.width)
-    return min(3, int(newton.kkt.work / solve_work + _CORR)) if newton.kkt.work else 0
+def _step(newton: Newton, point: Point, now: Measures) -> tuple[Point, Floats]:
+    """The step towards t·z = σμ, and σ."""
+    tolerance = max(_TOL * min(now.error, now.relative_gap), _FL * now.v_size)
+    predictor = newton.predictor(point)
+    sigma = newton.gap_left(point, predictor) ** _POW
+    step = newton.corrector(point, predictor, sigma, tolerance)
+    for _ in range(newton.spare_solves):
+        if _length(step) > _LONG_ENOUGH:
+            break
+        longer = newton.recentred(point, step, tolerance)
+        if not _length(longer) > 1.01 * _length(step):
+            break
+        step = longer
+    return step, sigma
 
 
 def _length(step: Point) -> float:
@@ -79,23 +76,7 @@ def _length(step: Point) -> float:
     return float(min(primal, 1) * min(dual, 1))
 
 
-class _Progress:
-    """Tells whether one program is still worth another step."""
-
-    def __init__(self, goal: float) -> None:
-        self._goal = goal
-        self._error = self._gap = self._infeasibility = math.inf
-        self._idle = 0
-
-    def is_worth_a_step(self, now: Measures) -> bool:
-        self._idle += 1
-        if now.error < 0.9 * self._error:
-            self._error, self._idle = now.error, 0
-        elif not now.relative_gap > 1e-8 * now.error:
-            return False  # t·z has vanished, and what is left of the error will stay
-        if now.gap < 0.9 * self._gap:
-            self._gap, self._idle = now.gap, 0
-        if now.infeasibility < 0.9 * self._infeasibility:
-            self._infeasibility, self._idle = now.infeasibility, 0
-        is_bounded = now.v_size + now.y_size < _DIVERGED
-        return now.error > self._goal and self._idle < _PATIENCE and is_bounded
+def _is_spoilt(newton: Newton, now: Measures) -> bool:
+    """Whether the last solve was so poor that its step would undo the progress made."""
+    harmless = max(1e-3 * min(now.error, now.relative_gap), 1e-13) * (1 + now.v_size)
+    return not newton.kkt.miss <= harmless

@@ -9,7 +9,6 @@ from solver_core.linear.program import System
 from solver_core.model.arrays import Bools, Floats, Ints
 
 _PASSES = 4
-_COST = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +31,12 @@ class Scaled:
 
 def scale(system: System, costs: Floats) -> Scaled:
     """Bring the geometric mean of each row and column, of the sides and of the costs, near 1."""
-    plain = FloatMatrix.of(system.matrix.floats)
-    width = plain.width
+    exact, width = system.matrix, system.matrix.width
+    plain = FloatMatrix(exact.starts, exact.columns, exact.entries.values, width).canonical()
     unit, values = np.empty(width + plain.height), np.empty(len(plain.values))
-    is_full = len(values) > 0.5 * width * plain.height  # then one pass all but converges
-    plain.native.equilibrate(1 if is_full else _PASSES, unit, values)
+    plain.native.equilibrate(1 if plain.is_full else _PASSES, unit, values)
+    matrix = FloatMatrix(plain.starts, plain.columns, values, width)
+    matrix.tune_products()
 
     parts = (system.bounds.lower, system.sides.lower, system.bounds.upper, system.sides.upper)
     limits = np.concatenate([part.values for part in parts]).reshape(2, -1) / unit
@@ -48,10 +48,8 @@ def scale(system: System, costs: Floats) -> Scaled:
 
     costs = costs * unit[:width]
     value_unit = np.exp2(np.frexp(np.abs(costs).max(axis=1, initial=0))[1] - 1.0)
-    if _COST and len(costs) == 1:
-        value_unit[0] = _typical(costs) or 1.0
     return Scaled(
-        matrix=FloatMatrix(plain.starts, plain.columns, values, width),
+        matrix=matrix,
         costs=costs / value_unit[:, None],
         fixed=fixed,
         nearest=np.minimum(np.maximum(limits[0], 0.0), limits[1]),

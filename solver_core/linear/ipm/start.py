@@ -7,10 +7,8 @@ from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Floats
 
-_K = 1.0
-_FAR = 10
-_ZMIN = 0
-_TMIN = 0
+_LEAST_FLOOR = 0.1
+_FAR = 1e6
 
 
 def start(program: Scaled, kkt: Kkt) -> Point:
@@ -24,14 +22,14 @@ def start(program: Scaled, kkt: Kkt) -> Point:
     dx, dy = kkt.solve(np.zeros(costs.shape), batch * misses, np.inf)
     v = program.nearest + movable * np.concatenate([dx[0], -dy[0]])
     t = signs * (v[owners] - program.ends)
-    t_floor = np.maximum(_TMIN, _floor(t, v))
+    t_floor = _floor(t, v)
     t = np.maximum(t, 0) + t_floor
 
     negated, y = kkt.solve(costs, np.zeros(dy.shape), np.inf)
     reduced_costs = np.concatenate([-negated, y], axis=1)
     z = signs * reduced_costs[:, owners]
     is_alone = np.bincount(owners)[owners] == 1  # of two bounds, one takes a cost of either sign
-    z = np.maximum(z, 0) + np.maximum(_ZMIN, _floor(z * is_alone, reduced_costs))
+    z = np.maximum(z, 0) + _floor(z * is_alone, reduced_costs)
     # A far bound gets a small multiplier, or its product would set the whole path's scale.
     z *= np.minimum(1, _FAR * t_floor / t)
     return Point(
@@ -43,5 +41,5 @@ def _floor(values: Floats, sizes: Floats) -> Floats:
     """More than the worst violation of `values >= 0`, and no less than a typical size."""
     violation = -values.min(axis=-1, initial=0, keepdims=True)
     typical = np.abs(sizes).sum(axis=-1, keepdims=True) / max(1, sizes.shape[-1])
-    floor: Floats = _K * np.maximum(1.5 * violation, typical + 1e-2)
+    floor: Floats = np.maximum(np.maximum(1.5 * violation, typical + 1e-2), _LEAST_FLOOR)
     return floor

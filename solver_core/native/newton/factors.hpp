@@ -53,9 +53,9 @@ struct Head {
 
     // Leaves the Schur complement in `tail`, but for the columns that have a slot in `panel`:
     // those are copied there, for BLAS to subtract. `diagonal` gets that of A D Aᵀ + E.
-    void eliminate(const Matrix& a, const Matrix& transposed, In<double> d, In<double> e,
-                   double lift, In<int64_t> slots, Out<double> panel, Out<double> tail,
-                   Out<double> diagonal) {
+    WIDE void eliminate(const Matrix& a, const Matrix& transposed, In<double> d, In<double> e,
+                        double lift, In<int64_t> slots, Out<double> panel, Out<double> tail,
+                        Out<double> diagonal) {
         const int64_t rest = a.height - size;
         Product product{a, transposed, d.data()};
         Vector work(a.height), sums(a.height);
@@ -133,7 +133,7 @@ struct SmallFactor {
     std::vector<int> kept, swaps;
     int size;
 
-    void factor(const Matrix& a, const double* d, const double* e) {
+    WIDE void factor(const Matrix& a, const double* d, const double* e) {
         kept.clear();
         for (int i = 0; i < a.height; ++i)
             if (!(e[i] > loose)) kept.push_back(i);

@@ -11,6 +11,13 @@
 
 using Vector = std::vector<double>;
 
+// Where the loader can choose, a function gets a second copy for wider vectors. Both round alike.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define WIDE
+#endif
+
 // Compressed rows with ascending, distinct columns, so that a full row needs no indices.
 struct Matrix {
     In<int64_t> start_array;
@@ -20,31 +27,52 @@ struct Matrix {
     const int64_t* starts = start_array.data();
     const int32_t* columns = column_array.data();
     const double* values = value_array.data();
+    const Matrix* by_columns = nullptr;  // the transpose, if products run faster through it
 
     Matrix(In<int64_t> s, In<int32_t> c, In<double> v, int n)
         : start_array(s), column_array(c), value_array(v), height(s.size() - 1), width(n) {}
 
+    bool is_canonical() const {
+        for (int i = 0; i < height; ++i)
+            for (auto p = starts[i] + 1; p < starts[i + 1]; ++p)
+                if (columns[p - 1] >= columns[p]) return false;
+        return true;
+    }
+
     // With `sizes`, each product sums the absolute values of its terms.
     template <bool sizes = false>
     void times(const double* x, double* out) const {
-        for (int i = 0; i < height; ++i) {
-            const double* a = values + starts[i];
-            const int32_t* at = columns + starts[i];
-            int length = starts[i + 1] - starts[i], p = 0;
-            double sums[8] = {};
-            if (length == width)
-                for (; p + 8 <= length; p += 8)
-                    for (int q = 0; q < 8; ++q) sums[q] += term<sizes>(a[p + q] * x[p + q]);
-            for (; p + 4 <= length; p += 4)
-                for (int q = 0; q < 4; ++q) sums[q] += term<sizes>(a[p + q] * x[at[p + q]]);
-            for (; p < length; ++p) sums[0] += term<sizes>(a[p] * x[at[p]]);
-            for (int q = 0; q < 4; ++q) sums[q] += sums[q + 4];
-            out[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        }
+        by_columns ? by_columns->scatter<sizes>(x, out) : gather<sizes>(x, out);
     }
 
     template <bool sizes = false>
     void transposed_times(const double* y, double* out) const {
+        by_columns ? by_columns->gather<sizes>(y, out) : scatter<sizes>(y, out);
+    }
+
+    template <bool sizes>
+    WIDE void gather(const double* x, double* out) const {
+        for (int i = 0; i < height; ++i) {
+            const double* a = values + starts[i];
+            const int32_t* at = columns + starts[i];
+            int length = starts[i + 1] - starts[i], p = 0;
+            double sum = 0;
+            if (length >= 16) {
+                double sums[8] = {};
+                if (length == width)
+                    for (; p + 8 <= length; p += 8)
+                        for (int q = 0; q < 8; ++q) sums[q] += term<sizes>(a[p + q] * x[p + q]);
+                for (; p + 4 <= length; p += 4)
+                    for (int q = 0; q < 4; ++q) sums[q] += term<sizes>(a[p + q] * x[at[p + q]]);
+                for (double part : sums) sum += part;
+            }
+            for (; p < length; ++p) sum += term<sizes>(a[p] * x[at[p]]);
+            out[i] = sum;
+        }
+    }
+
+    template <bool sizes>
+    WIDE void scatter(const double* y, double* out) const {
         std::fill_n(out, width, 0.0);
         for (int i = 0; i < height; ++i) add_row<sizes>(i, y[i], out);
     }
