@@ -74,7 +74,7 @@ def settle(system: System, x: Floats, pins: Pins, rounds: int = _ROUNDS) -> Sett
     for _ in range(rounds):
         face = solve_face(system, x, pins)
         gaps = np.stack([face.distances(limits.lower), -face.distances(limits.upper)])
-        touching, broken = (gaps == 0).any(axis=0), ~(gaps >= 0).all(axis=0)
+        touching, broken = (gaps[0] == 0) | (gaps[1] == 0), ~((gaps[0] >= 0) & (gaps[1] >= 0))
         broken[width + face.rows] = False
         pressed = (touching | broken) & ~pins.held
         pressed[:width] = broken[:width]

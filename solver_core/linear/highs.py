@@ -37,7 +37,7 @@ def bases(program: Program, tolerance: float, budget: Budget) -> Iterator[Propos
             tight[0], limits.upper.where(tight[1], Numbers.doubles(np.zeros(len(held))))
         )
         primal = solve_face(system, x, Pins(held, at))
-        pins = dual_pins(program, held[None])
+        pins = dual_pins(program, np.stack([held, held]))
         dual = solve_face(program.dual, y, pins)
         x, y = primal.point.values, dual.point.values
         gaps = -np.stack([primal.distances(limits.lower), primal.distances(limits.upper)])
@@ -51,7 +51,7 @@ def bases(program: Program, tolerance: float, budget: Budget) -> Iterator[Propos
 def loaded(matrix: sparse.csr_array, costs: Floats, ends: Floats, budget: Budget) -> highspy.Highs:
     """A quiet solver for the program whose (x, matrix · x) lies between the two rows of ends."""
     height, width = matrix.shape
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
     highs.setOptionValue("time_limit", budget.seconds_left)

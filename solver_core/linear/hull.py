@@ -6,17 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.budget import Budget
+from solver_core.linear.face import Pins, settle
 from solver_core.linear.ipm.kkt import is_small
 from solver_core.linear.ipm.method import Iterate, iterates
-from solver_core.linear.proposal import signed
-from solver_core.linear.program import Bounds, Matrix, System
+from solver_core.linear.program import Bounds, Matrix, Program, System
+from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.ends import end_costs, narrow_ends
+from solver_core.linear.proposal import clipped, signed
+from solver_core.linear.solve import BRIEF_WORK, Ladder, is_proved_empty
+from solver_core.model.answer import Status
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
 
 _GOAL = 1e-11
 _FEASIBLE = 1e-8
+_TOLERANCE = 1e-8  # an end proved further than this from its estimate climbs the ladder
+_LADDER_STEPS = 100  # what that is taken to cost
 _MOST_HELD = 2_000_000  # entries of the reduced costs that are proved together
 
 
@@ -26,61 +32,116 @@ class Effort:
 
     left: float
 
-    def spend_on_step(self, matrix: Matrix, count: int) -> None:
-        size = matrix.height + matrix.width
-        self.left -= 5_000 + count * (len(matrix.columns) + 20 * size)
+    def spend(self, matrix: Matrix, steps: int) -> None:
+        self.left -= steps * (500 + len(matrix.columns) + 20 * (matrix.height + matrix.width))
 
 
-def hull(matrix: Matrix, sides: Bounds, box: Box, effort: Effort, budget: Budget) -> Box | None:
-    """A box that holds every point of `box` whose `matrix · x` is within the sides."""
-    system = System(matrix, sides, Bounds(Numbers.doubles(box.lower), Numbers.doubles(box.upper)))
-    narrowed: Box | None = box
-    with np.errstate(all="ignore"):
-        for ends, y in _multipliers(system, box, effort, budget):
-            if narrowed is not None:
-                narrowed = narrow_ends(matrix, sides, narrowed, ends, signed(y, sides))
-    return narrowed
+class Hull:
+    def __init__(
+        self, matrix: Matrix, sides: Bounds, box: Box, effort: Effort, budget: Budget
+    ) -> None:
+        self._system = System(matrix, sides, Bounds(*map(Numbers.doubles, box)))
+        self._box, self._effort, self._budget = box, effort, budget
+        self._estimates = np.full(2 * matrix.width, -np.inf)  # of each end, unproved
+        self._points: list[Floats] = []  # that seem feasible
+        self._is_tested = False  # for emptiness, by the ladder
 
+    def narrow(self) -> Box | None:
+        """A box that holds every point of the given one whose `matrix · x` is within the sides."""
+        system, box = self._system, self._box
+        with np.errstate(all="ignore"):
+            for ends, y in self._multipliers():
+                y = signed(y, system.sides)
+                narrowed = narrow_ends(system.matrix, system.sides, box, ends, y)
+                if narrowed is None:
+                    return None
+                box = narrowed
+                if not self._points and self._is_proved_empty():
+                    return None
+            return self._sharpened(box)
 
-def _multipliers(
-    system: System, box: Box, effort: Effort, budget: Budget
-) -> Iterator[tuple[Ints, Floats]]:
-    """Batches of ends with their multipliers. Skips the ends that some iterate already reaches."""
-    matrix = system.matrix
-    least = np.concatenate([box.lower, -box.upper])
-    waiting = np.flatnonzero(np.tile(box.lower < box.upper, 2))
-    waiting = waiting[np.argsort(np.isfinite(least[waiting]), kind="stable")]
-    count = len(waiting) if is_small(matrix.height, matrix.width) else 1
-    solved: list[Ints] = []
-    multipliers: list[Floats] = []
-    while len(waiting) and effort.left > 0 and not budget.stopped_by:
-        ends, waiting = waiting[:count], waiting[count:]
-        last = _solve(system, ends, effort, budget)
-        if last is None:
-            continue
-        solved.append(ends)
-        multipliers.append(_cleaned(last))
-        for x in last.x[last.infeasibility < _FEASIBLE]:
-            slack = np.concatenate([x, -x])[waiting] - least[waiting]
-            waiting = waiting[slack > 1e-9 * (1 + np.abs(x[waiting % matrix.width]))]
-        if len(solved) * (matrix.height + matrix.width) > _MOST_HELD:
+    def is_empty_by_a_hair(self) -> bool:
+        """Whether the system is proved empty, though the iterates took it for feasible."""
+        system = self._system
+        if not self._points:
+            return False
+        with np.errstate(all="ignore"):
+            centre = clipped(np.mean(self._points, axis=0), system.bounds)
+            if settle(system, centre, Pins.at(system.limits)).feasible:
+                return False
+        return self._is_proved_empty()
+
+    @property
+    def _may_go_on(self) -> bool:
+        return self._effort.left > 0 and not self._budget.stopped_by
+
+    def _is_proved_empty(self) -> bool:
+        if self._is_tested:
+            return False
+        self._is_tested = True
+        self._effort.spend(self._system.matrix, _LADDER_STEPS)
+        return is_proved_empty(self._system, self._budget)
+
+    def _multipliers(self) -> Iterator[tuple[Ints, Floats]]:
+        """Batches of ends and multipliers. Skips the ends that some point already reaches."""
+        matrix, box = self._system.matrix, self._box
+        least = np.concatenate([box.lower, -box.upper])
+        waiting = np.flatnonzero(np.tile(box.lower < box.upper, 2))
+        waiting = waiting[np.argsort(np.isfinite(least[waiting]), kind="stable")]
+        count = len(waiting) if is_small(matrix.height, matrix.width) else 1
+        solved: list[Ints] = []
+        multipliers: list[Floats] = []
+        while len(waiting) and self._may_go_on:
+            ends, waiting = waiting[:count], waiting[count:]
+            y, points = self._solve(ends)
+            solved.append(ends)
+            multipliers.append(y)
+            for x in points if len(waiting) else ():
+                slack = np.concatenate([x, -x])[waiting] - least[waiting]
+                waiting = waiting[slack > 1e-9 * (1 + np.abs(x[waiting % matrix.width]))]
+            may_be_empty = not (self._points or self._is_tested)
+            if may_be_empty or len(solved) * (matrix.height + matrix.width) > _MOST_HELD:
+                yield np.concatenate(solved), np.concatenate(multipliers)
+                solved, multipliers = [], []
+        if solved:
             yield np.concatenate(solved), np.concatenate(multipliers)
-            solved, multipliers = [], []
-    if solved:
-        yield np.concatenate(solved), np.concatenate(multipliers)
 
+    def _solve(self, ends: Ints) -> tuple[Floats, Floats]:
+        """The multipliers for these ends, and the feasible points met on the way."""
+        matrix, last = self._system.matrix, None
+        for last in iterates(self._system, end_costs(ends, matrix.width), goal=_GOAL):  # noqa: B007
+            self._effort.spend(matrix, len(ends))
+            if self._budget.stopped_by:
+                break
+        if last is None:
+            return np.zeros((len(ends), matrix.height)), np.zeros((0, matrix.width))
+        # An end that neither converged nor ran away deserves the ladder, whatever is proved.
+        unsolved = np.where(last.diverging == "dual", -np.inf, np.inf)
+        self._estimates[ends] = np.where(last.error < _FEASIBLE, last.value, unsolved)
+        points = last.x[last.error < _FEASIBLE]
+        if len(points) and len(self._points) < 10:
+            self._points.append(points.mean(axis=0))
+        return _cleaned(last), points
 
-def _solve(system: System, ends: Ints, effort: Effort, budget: Budget) -> Iterate | None:
-    last = None
-    for last in iterates(system, end_costs(ends, system.matrix.width), goal=_GOAL):  # noqa: B007
-        effort.spend_on_step(system.matrix, len(ends))
-        if budget.stopped_by:
-            break
-    return last
+    def _sharpened(self, box: Box) -> Box | None:
+        """Climbs the ladder for the ends whose multipliers had to be exact to prove anything."""
+        matrix, estimates = self._system.matrix, self._estimates
+        least = np.concatenate([box.lower, -box.upper])
+        spared = _TOLERANCE * (1 + np.abs(np.nan_to_num(estimates, posinf=0)))
+        for end in np.flatnonzero(least < estimates - spared):
+            if not self._may_go_on:
+                break
+            self._effort.spend(matrix, _LADDER_STEPS)
+            costs = Numbers.doubles(end_costs(np.array([end]), matrix.width)[0])
+            enclosure = Enclosure(Program(self._system, costs), _TOLERANCE)
+            if Ladder(enclosure, "ipm", self._budget, BRIEF_WORK).run().status == Status.INFEASIBLE:
+                return None
+            least[end] = max(least[end], enclosure.lower)
+        return box.intersect(Box(least[: matrix.width], 0.0 - least[matrix.width :]))
 
 
 def _cleaned(iterate: Iterate) -> Floats:
     """The multipliers without their dust, which could press on an infinite end."""
     sizes = np.abs(iterate.point.y)
-    keep = sizes > 1e-10 * np.minimum(sizes.max(axis=1, keepdims=True), 1e3)
+    keep = sizes > 1e-10 * np.minimum(sizes.max(axis=1, keepdims=True, initial=0), 1e3)
     return np.where(keep & np.isfinite(iterate.y), iterate.y, 0.0)

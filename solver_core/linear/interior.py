@@ -11,6 +11,7 @@ from solver_core.linear.proposal import Proposal
 
 _CLEAR = 1e-9  # the error from which the binding limits can usually be told
 _ROUGH = 1e-5  # the error past which a last iterate shows no face at all
+_DIRECT_TRIES = 2
 _FACES = 4  # each costs about as much as ten steps
 
 
@@ -32,6 +33,8 @@ def proposals(program: Program, tolerance: float, budget: Budget) -> Iterator[Pr
         tried.append(key)
         return plain._replace(tight=tight)
 
+    # With an interior, the paper's direct check goes first: it gives a point of doubles.
+    direct_tries = 0 if has_equalities else _DIRECT_TRIES
     best = last = None
     for last in iterates(system, program.costs.values[None], perturbed=not has_equalities):
         if budget.stopped_by:
@@ -39,10 +42,10 @@ def proposals(program: Program, tolerance: float, budget: Budget) -> Iterator[Pr
         error = last.error[0]
         best = last if best is None or error < best.error[0] else best
         is_close = last.gap[0] <= tolerance * max(1, abs(last.value[0] + offset))
-        # With an interior, the paper's direct check goes first: it gives a point of doubles.
-        is_clear = error < _CLEAR * (1 if has_equalities else 1e-2) and len(tried) < _FACES
+        is_clear = error < _CLEAR and len(tried) < _FACES
         if is_clear or (is_close and error < _ROUGH):
-            yield proposal(last, is_clear)
+            yield proposal(last, is_clear and direct_tries <= 0)
+            direct_tries -= 1
     for iterate in (best, last):
         if iterate is not None:
             yield proposal(iterate, iterate.error[0] < _ROUGH and not budget.stopped_by)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.budget import Budget
 from solver_core.linear.blocks import split
-from solver_core.linear.hull import Effort, hull
+from solver_core.linear.hull import Effort, Hull
 from solver_core.linear.relaxation import relax
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
@@ -38,7 +38,9 @@ class _Block:
         inside = left and (left.lower <= box.lower).all() and (box.upper <= left.upper).all()
         if left and inside and not shrank(left, box):
             return box
-        self._left = hull(*relax(self._rows, box), box, effort, budget)
+        hull = Hull(*relax(self._rows, box), box, effort, budget)
+        narrowed = hull.narrow()
+        self._left = None if left is None and narrowed and hull.is_empty_by_a_hair() else narrowed
         return self._left
 
 

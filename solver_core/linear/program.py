@@ -127,6 +127,11 @@ class Program:
     costs: Numbers
     offset: Fraction = Fraction(0)
 
+    @staticmethod
+    def feasibility(system: System) -> Program:
+        """Its optimum is 0 unless the system is empty, so a positive lower bound proves that."""
+        return Program(system, Numbers.doubles(np.zeros(system.matrix.width)))
+
     @cached_property
     def dual(self) -> System:
         """The multipliers y for which weak duality gives a finite bound.
@@ -147,8 +152,7 @@ class Program:
 
     @cached_property
     def without_costs(self) -> Program:
-        """Its optimum is 0 unless the system is empty, so a positive lower bound proves that."""
-        return Program(self.system, Numbers.doubles(np.zeros(len(self.costs))))
+        return Program.feasibility(self.system)
 
     @cached_property
     def rays(self) -> Program:

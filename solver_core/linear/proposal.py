@@ -31,6 +31,6 @@ def signed(y: Floats, sides: Bounds) -> Floats:
 def dual_pins(program: Program, tight: Bools) -> Pins:
     """Complementary slackness: what does not bind has no multiplier and no reduced cost."""
     width = len(program.costs)
-    loose = ~tight.any(axis=0)
+    loose = ~(tight[0] | tight[1])
     zeros = Numbers.doubles(np.zeros(len(loose) - width))
     return Pins(np.roll(loose, -width), Numbers.join([zeros, program.costs]))

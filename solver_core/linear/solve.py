@@ -16,6 +16,7 @@ from solver_core.linear.proofs.witness import Witness
 from solver_core.linear.proposal import Proposal, clipped, dual_pins, signed
 from solver_core.linear.simplex import Simplex
 from solver_core.linear.violation import Violation
+from solver_core.model.answer import Status
 from solver_core.model.arrays import Floats
 from solver_core.model.numbers import Numbers
 
@@ -23,7 +24,13 @@ Proposer = Callable[[Program, float, Budget], Iterator[Proposal]]
 Offer = Callable[[Witness, str], bool]
 
 FULL_WORK = 3e7  # words of exact arithmetic for the last rung: about half a minute
+BRIEF_WORK = 2e5
 _FACE_WORK = 1e6
+
+
+def is_proved_empty(system: System, budget: Budget) -> bool:
+    enclosure = Enclosure(Program.feasibility(system), 0)
+    return Ladder(enclosure, "ipm", budget, BRIEF_WORK).run().status == Status.INFEASIBLE
 
 
 class Ladder:
@@ -36,6 +43,7 @@ class Ladder:
         self._method, self._budget, self._work = method, budget, work
         width, height = self._program.system.matrix.width, self._program.system.matrix.height
         self._start = Proposal("simplex", np.zeros(width), np.zeros(height))
+        self._looks_solvable = False
 
     def run(self) -> Enclosure:
         for _ in self.steps():
@@ -44,6 +52,8 @@ class Ladder:
 
     def steps(self) -> Iterator[None]:
         """Yields whenever the enclosure may have tightened."""
+        if self._enclosure.settled:
+            return
         for stage in self._stages():
             while not self._enclosure.settled:
                 with np.errstate(all="ignore"):
@@ -84,7 +94,7 @@ class Ladder:
             y = signed(proposal.y, program.system.sides)
             enclosure.offer_multipliers(Witness(Numbers.doubles(y)), proposal.route)
             yield
-            value = program.costs.values @ proposal.x + float(program.offset)
+            value = float(program.costs.values @ proposal.x) + float(program.offset)
             near = enclosure.tolerance / 2 * max(1, abs(value))
             if not enclosure.upper - value < near:
                 self._offer_primal_face(program.system, proposal, enclosure.offer_point)
@@ -133,7 +143,7 @@ class Ladder:
         yield
 
     def _remember(self, proposal: Proposal) -> None:
-        """Keeps the first face of the last proposer as the exact method's start."""
+        """Keeps the latest face as the exact method's start."""
         if proposal.tight is not None and np.isfinite(proposal.x).all():
             self._start = proposal
 

@@ -50,5 +50,5 @@ class Violation:
             tight[:, :width] = proposal.tight[:, :width]
             side, copy = np.nonzero(proposal.tight[:, width + 1 :])
             tight[side, width + self._source[copy]] = True
-        y = np.bincount(self._source, proposal.y, self._height)
+        y = np.bincount(self._source, proposal.y, self._height).astype(float)
         return proposal._replace(x=proposal.x[:width], y=y, tight=tight)

@@ -27,7 +27,8 @@ def correction_radius(
     moves, sizes, defects = np.empty(size), np.empty(size), np.empty(size)
     for _ in range(_TRIES):
         d = np.clip(units / units.max(), 2.0**-200, 1.0)
-        row_sizes = np.bincount(rows, np.abs(values) * d[square.columns], size) + _UNDERFLOW
+        row_sizes = np.full(size, _UNDERFLOW)
+        row_sizes += np.bincount(rows, np.abs(values) * d[square.columns], size)
         parts = (square.starts, square.columns, values, residual, row_sizes, d)
         _basis.inverse_sums(factors, *parts, moves, sizes, defects)
         contraction = defects + rounding * sizes + _UNDERFLOW

@@ -1,0 +1,22 @@
+"""One request, as every route receives it."""
+
+from dataclasses import dataclass
+
+from solver_core.budget import Budget
+from solver_core.lifting import Lifted
+from solver_core.model.options import Options
+from solver_core.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    original: Problem
+    lifted: Lifted
+    options: Options
+    modules: tuple[str, ...]  # the chosen ones, in running order
+    budget: Budget
+
+    @property
+    def problem(self) -> Problem:
+        """What the routes work on: the original, with its linear relations as rows."""
+        return self.lifted.problem

@@ -1,0 +1,49 @@
+import random
+from fractions import Fraction
+
+import numpy as np
+
+from solver_core.budget import Budget
+from solver_core.linear.blocks import split
+from solver_core.linear.module import InteriorPoint
+from solver_core.router import initial_box
+from support.programs import INF, as_problem, planted, program
+
+FREE = (-INF, INF)
+
+
+def contract(rows, sides, domains):
+    problem = as_problem(program([0] * len(domains), rows, sides, domains))
+    module = InteriorPoint()
+    return module.prepare(problem, module.claim(problem)).contract(initial_box(problem), Budget())
+
+
+def test_rows_split_into_blocks_and_lone_rows():
+    rows = [[1, 1, 0, 0, 0, 0], [0, 0, 1, 1, 0, 0], [1, -1, 0, 0, 0, 0], [0, 0, 0, 0, 1, 0]]
+    lone, blocks = split(as_problem(program([0] * 6, rows, [(0, 1)] * 4, [FREE] * 6)).rows, 6)
+    assert (lone.tolist(), [block.tolist() for block in blocks]) == ([1, 3], [[0, 2]])
+
+
+def test_the_hull_reaches_the_planted_optimum_and_keeps_the_point():
+    rng = random.Random(1)
+    for case in range(40):
+        (costs, rows, sides, domains), x, optimum = planted(rng)
+        rows = [*([*row, 0] for row in rows), [*costs, -1]]
+        box = contract(rows, [*sides, (0, 0)], [*domains, FREE])
+        assert all(
+            float(lo) <= v <= float(hi) for lo, hi, v in zip(*box, [*x, optimum], strict=True)
+        )
+        assert optimum - box.lower[-1] < 1e-6 * max(1, abs(optimum)), case
+
+
+def test_a_variable_is_bounded_beside_ones_that_are_not():
+    third = Fraction("0.3")
+    box = contract([[1, third, -third], [1, -1, 1]], [(0, 1), (0, 1)], [FREE] * 3)
+    assert np.allclose([box.lower[0], box.upper[0]], [0, 1], atol=1e-7)
+    assert np.isinf([box.lower[1:], box.upper[1:]]).all()
+
+
+def test_a_block_that_is_infeasible_by_a_hair_is_empty():
+    sides = [(1 + Fraction(1, 10**25), INF), (-INF, 2)]
+    assert contract([[1, 1], [2, 2]], sides, [FREE] * 2) is None
+    assert contract([[1, 1], [2, 2]], [(1, INF), (-INF, 2)], [FREE] * 2) is not None
