@@ -19,9 +19,6 @@ __all__ = ["Iterate", "iterates"]
 _MOST_STEPS = 300
 _CONVERGED = 1e-14
 _END_GAME = 1e-4
-_TOL = 1e-4
-_FL = 1e-16
-_POW = 3
 _LONG_ENOUGH = 0.8
 
 
@@ -57,9 +54,9 @@ def iterates(
 
 def _step(newton: Newton, point: Point, now: Measures) -> tuple[Point, Floats]:
     """The step towards t·z = σμ, and σ."""
-    tolerance = max(_TOL * min(now.error, now.relative_gap), _FL * now.v_size)
+    tolerance = max(1e-3 * min(now.error, now.relative_gap), 4e-16 * now.v_size)
     predictor = newton.predictor(point)
-    sigma = newton.gap_left(point, predictor) ** _POW
+    sigma = newton.gap_left(point, predictor) ** 3
     step = newton.corrector(point, predictor, sigma, tolerance)
     for _ in range(newton.spare_solves):
         if _length(step) > _LONG_ENOUGH:

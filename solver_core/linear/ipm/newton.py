@@ -24,7 +24,7 @@ _PROXIMAL_SHARE = 1e-3
 _PRIMAL_PROXIMAL = 1e-13
 _DUAL_PROXIMAL = 1e-12
 _MOST_PIVOTED_WORK = 2e7
-_CORR = 0
+_MOST_PIVOTED_SIZE = 30_000  # a long row can fill its factors
 # A step takes 1 - σ of its reach, within these shares.
 _LEAST_SHARE = 0.9
 _MOST_SHARE = 0.99999
@@ -53,7 +53,7 @@ class Newton:
         self.kkt = choose_kkt(matrix, self.active)
         # The dearer a factorisation is beside a solve, the more extra solves a step may try.
         solve_work = 20_000 + 3 * len(matrix.values) + 20 * (matrix.height + matrix.width)
-        self.spare_solves = min(3, int(self.kkt.work / solve_work + _CORR))
+        self.spare_solves = min(3, int(self.kkt.work / solve_work))
         self._d, self._f = np.zeros((2, count, matrix.width))
         self._e, self._g = np.zeros((2, count, matrix.height))
         self._steps = _newton.Steps(
@@ -75,7 +75,7 @@ class Newton:
     def pivot(self) -> bool:
         """Turns to the most stable factorisation, unless it would take too long."""
         matrix = self.program.matrix
-        if self.kkt.work > _MOST_PIVOTED_WORK:
+        if self.kkt.work > _MOST_PIVOTED_WORK or len(self.program.fixed) > _MOST_PIVOTED_SIZE:
             return False
         self.kkt = Pivoted(matrix, self.kkt.work)
         return True
