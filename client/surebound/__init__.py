@@ -19,6 +19,7 @@ _HOMES = {
     "narrow": "surebound.local",
     "read": "surebound.local",
     "solve": "surebound.local",
+    "write": "surebound.local",
 }
 
 if _TYPE_CHECKING:
@@ -32,6 +33,7 @@ if _TYPE_CHECKING:
     from surebound.local import narrow as narrow
     from surebound.local import read as read
     from surebound.local import solve as solve
+    from surebound.local import write as write
     from surebound.model import Model as Model
     from surebound.remote import Connection as Connection
     from surebound.remote import ServerError as ServerError

@@ -31,7 +31,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> str | None:
     """Writes the result's certificate, or says why it did not."""
     name = os.fspath(path)
     if result.certificate is None:
-        return f"{name} was not written: only the answer to a linear program has a certificate"
+        return f"{name} was not written: only a linear program that ipm answers has a certificate"
     try:
         Path(name).write_bytes(result.certificate)
     except (OSError, ValueError) as error:

@@ -21,6 +21,11 @@ def read(path: str | os.PathLike[str]) -> Model:
     return Model._from_problem(formats.read(path))
 
 
+def write(model: Model, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """Saves the model with no loss, as "mps", "lp" or "minibex". By default the extension tells."""
+    formats.write(problem_of(model, "write"), path, format)
+
+
 def narrow(model: Model, **options: Unpack[Keywords]) -> Result:
     """Domains that hold every feasible point. Ignores the objective, and bounds its own effort."""
     return call(_run, "narrow", model, options)

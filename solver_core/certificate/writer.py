@@ -24,6 +24,8 @@ def write(problem: Problem, lifted: Lifted, enclosure: Enclosure) -> bytes | Non
     # The checker numbers constraints as the problem does, and lifting a whole LP keeps that order.
     if lifted.origin.tolist() != list(range(len(problem.constraint_names))):
         return None
+    if problem.objective and not lifted.problem.objective:
+        return None  # the enclosure is of another question
     try:
         system, goal = statement.system_of(problem), statement.goal_of(problem)
     except CertificateError:

@@ -46,6 +46,14 @@ def test_an_optimum_is_confirmed_from_bytes_and_from_a_file(solver, tmp_path):
         assert Fraction(32, 35) in verdict.objective
 
 
+@pytest.mark.parametrize("name", ["copy.mps", "copy.lp", "copy.bch", "copy.mps.gz"])
+def test_a_certificate_survives_saving_the_model_again(name, tmp_path):
+    model = surebound.read(BLEND)
+    certificate = surebound.solve(model, certificate=True).certificate
+    surebound.write(model, tmp_path / name)
+    assert surebound.check(surebound.read(tmp_path / name), certificate).status == "optimal"
+
+
 def test_an_infeasible_model_has_a_conflict_and_a_certificate(solver):
     model, x, y = plane()
     model.add(x <= 7, "harmless")
