@@ -50,6 +50,7 @@ def main() -> None:
     parser.add_argument("--method", default="auto")
     args = parser.parse_args()
     files = [f for p in args.paths for f in (sorted(p.glob("*.mps*")) if p.is_dir() else [p])]
+    our_seconds(min(files, key=lambda f: f.stat().st_size), args.method, [])  # loads the modules
     ours, theirs = [], []
     print(f"{'model':12} {'ours, ms':>10} {'HiGHS, ms':>10} {'ratio':>6}  status, relative width")
     for path in files:
@@ -57,9 +58,10 @@ def main() -> None:
         ours.append(fastest(partial(our_seconds, path, args.method, results)))
         theirs.append(fastest(partial(highs_seconds, path)))
         lo, hi = results[0].objective or (math.nan, math.nan)
+        width = (hi - lo) / max(1, abs(lo))
         print(
             f"{path.name.split('.')[0]:12} {1e3 * ours[-1]:10.2f} {1e3 * theirs[-1]:10.2f}"
-            f" {ours[-1] / theirs[-1]:6.2f}  {results[0].status}, {(hi - lo) / max(1, abs(lo)):.1e}",
+            f" {ours[-1] / theirs[-1]:6.2f}  {results[0].status}, {width:.1e}",
             flush=True,
         )
     ratio = shifted_mean(ours, args.shift) / shifted_mean(theirs, args.shift)

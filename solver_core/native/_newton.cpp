@@ -29,7 +29,12 @@ struct Steps {
     int n = a.width, m = a.height, size = n + m, bounds = owners.size();
 
     struct Point { double *v, *t, *y, *z, *reach; };
-    struct Work { Vector rows, bounds, costs, inverses, targets, ease, pull; double mu, centre, v_size; };
+    struct Work {
+        Vector rows, bounds, costs;  // the residuals
+        Vector inverses, targets;    // of t, and of t·z
+        Vector ease, pull;           // of the activities, which the Newton system leaves out
+        double mu, centre, v_size;
+    };
     std::vector<Work> works{active.size(), {Vector(m), Vector(bounds), Vector(size), Vector(bounds),
                                             Vector(bounds), Vector(m), Vector(m), 0, 0, 0}};
     Vector scratch = Vector(size);
@@ -90,13 +95,16 @@ struct Steps {
             Work& w = works[k];
             double *weight = scratch.data(), *dk = row(d, k), *ek = row(e, k);
             const double near = share * std::min(w.mu, 1.0);
-            for (int j = 0; j < size; ++j) weight[j] = (near + primal_floor * (1 + std::fabs(v[j]))) / (1 + v[j] * v[j]);
+            for (int j = 0; j < size; ++j)
+                weight[j] = (near + primal_floor * (1 + std::fabs(v[j]))) / (1 + v[j] * v[j]);
             for (int b = 0; b < bounds; ++b) w.inverses[b] = 1 / t[b];
             for (int b = 0; b < bounds; ++b) weight[owners(b)] += z[b] * w.inverses[b];
             for (int j = 0; j < n; ++j) dk[j] = fixed(j) ? 1e-60 : 1 / weight[j];
             for (int i = 0; i < m; ++i) {
                 w.ease[i] = fixed(n + i) ? 0 : 1 / weight[n + i];
-                ek[i] = w.ease[i] + dual_floor * (1 + w.v_size / 1e3);
+                // The term follows the rounding of A x, and lets a large y move in proportion.
+                const double follow = (1 + w.v_size / 1e3) / (1 + std::fabs(y[i]) / 1e2);
+                ek[i] = w.ease[i] + dual_floor * follow;
             }
             std::fill(w.targets.begin(), w.targets.end(), 0.0);
         });
@@ -112,7 +120,8 @@ struct Steps {
                 scratch[owners(b)] -=
                     signs(b) * ((w.targets[b] - z[b] * w.bounds[b]) * w.inverses[b] - z[b]);
             std::copy_n(scratch.data(), n, row(f, k));
-            for (int i = 0; i < m; ++i) g(k, i) = w.rows[i] - w.ease[i] * (w.pull[i] = scratch[n + i]);
+            for (int i = 0; i < m; ++i)
+                g(k, i) = w.rows[i] - w.ease[i] * (w.pull[i] = scratch[n + i]);
         });
     }
 
@@ -146,7 +155,7 @@ struct Steps {
         });
     }
 
-    // Mehrotra's targets: σμ, less the predictor's second-order term, which misleads if it is short.
+    // Mehrotra's targets: σμ, less the predictor's second-order term, unless it is short.
     void aim(Rows steps, In<double> sigma) {
         each(active, [&](size_t k) {
             const Point s = at(steps, k);
@@ -212,14 +221,16 @@ NB_MODULE(_newton, module) {
     const WithoutGil free;
     nb::class_<Matrix>(module, "Matrix")
         .def(nb::init<In<int64_t>, In<int32_t>, In<double>, int>())
-        .def("times", [](const Matrix& a, In<double> x, Out<double> y) { a.times(x.data(), y.data()); },
-             in, out, free)
-        .def("transposed_times",
-             [](const Matrix& a, In<double> y, Out<double> x) { a.transposed_times(y.data(), x.data()); },
-             in, out, free)
+        .def("times", [](const Matrix& a, In<double> x, Out<double> y) {
+            a.times(x.data(), y.data());
+        }, in, out, free)
+        .def("transposed_times", [](const Matrix& a, In<double> y, Out<double> x) {
+            a.transposed_times(y.data(), x.data());
+        }, in, out, free)
         .def("is_canonical", &Matrix::is_canonical, free)
-        .def("multiply_through", [](Matrix& a, const Matrix& transposed) { a.by_columns = &transposed; },
-             nb::keep_alive<1, 2>())
+        .def("multiply_through", [](Matrix& a, const Matrix& transposed) {
+            a.by_columns = &transposed;
+        }, nb::keep_alive<1, 2>())
         .def("equilibrate", equilibrate, in, out, out, free)
         .def("form_upper", form_upper, in, in, in, in, out, free);
     nb::class_<Head>(module, "Head")

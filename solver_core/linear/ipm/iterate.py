@@ -10,6 +10,8 @@ from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Bools, Floats
 
+_ESCAPED = 1e13
+
 
 @dataclass(eq=False, slots=True)
 class Iterate:
@@ -70,6 +72,8 @@ class Iterate:
 
 def _diverging(measures: Measures) -> str:
     value, dual_value = measures.value, measures.dual_value
+    if value < -_ESCAPED:
+        return "dual"
     # Weak duality keeps the dual value below the value, unless one side has no point at all.
     if not dual_value - value > 1e-6 * (1 + abs(value)):
         return ""

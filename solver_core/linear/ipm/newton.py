@@ -22,7 +22,7 @@ from solver_core.native import _newton
 # is a share of the weight that a bound at the distance of |v| would have.
 _PROXIMAL_SHARE = 1e-3
 _PRIMAL_PROXIMAL = 1e-13
-_DUAL_PROXIMAL = 1e-12
+_DUAL_PROXIMAL = 1e-14
 _MOST_PIVOTED_WORK = 2e7
 _MOST_PIVOTED_SIZE = 30_000  # a long row can fill its factors
 # A step takes 1 - σ of its reach, within these shares.

@@ -45,8 +45,8 @@ struct Head {
     Head(In<int64_t> s, In<int32_t> r)
         : starts(s.data(), s.data() + s.size()), rows(r.data(), r.data() + r.size()) {
         for (int k = 1; k < size; ++k) {
-            const auto previous = starts[k] - starts[k - 1];
-            const bool nested = previous == starts[k + 1] - starts[k] + 1 && rows[starts[k - 1]] == k;
+            const auto before = starts[k - 1], first = starts[k];
+            const bool nested = first - before == starts[k + 1] - first + 1 && rows[before] == k;
             supernodes[k] = supernodes[k - 1] + !nested;
         }
     }

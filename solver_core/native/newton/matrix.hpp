@@ -108,7 +108,8 @@ inline void equilibrate(const Matrix& a, int passes, Out<double> units, Out<doub
         for (int i = 0; i < a.height; ++i) {
             double sum = 0, count = 0;
             for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
-                if (a.values[p] != 0) sum += rough_log2(a.values[p]) + column[a.columns[p]], ++count;
+                if (a.values[p] != 0)
+                    sum += rough_log2(a.values[p]) + column[a.columns[p]], ++count;
             const double mean = row[i] = sum / std::max(count, 1.0);
             for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
                 if (a.values[p] != 0)
