@@ -18,24 +18,45 @@ from solver_core.narrowing import narrow_domains
 from solver_core.task import Task
 
 
-def narrow(problem: Problem, options: Options, budget: Budget) -> Answer:
+Listener = Callable[[Answer], None]
+
+_NO_CERTIFICATE = "There is no certificate: only linear programs solved by the ipm module have one."
+
+
+def narrow(
+    problem: Problem, options: Options, budget: Budget, listener: Listener | None = None
+) -> Answer:
     """Domains that hold every feasible point, for a bounded effort."""
-    return _run(narrow_domains, replace(problem, objective=None), options, budget)
+    return _run(narrow_domains, replace(problem, objective=None), options, budget, listener)
 
 
-def solve(problem: Problem, options: Options, budget: Budget) -> Answer:
+def solve(
+    problem: Problem, options: Options, budget: Budget, listener: Listener | None = None
+) -> Answer:
     """The optimum if there is an objective, and else the solutions."""
-    return _run(_solve, problem, options, budget)
+    return _run(_solve, problem, options, budget, listener)
 
 
 def _run(
-    route: Callable[[Task], Answer], problem: Problem, options: Options, budget: Budget
+    route: Callable[[Task], Answer],
+    problem: Problem,
+    options: Options,
+    budget: Budget,
+    listener: Listener | None,
 ) -> Answer:
     started = time.perf_counter()
     task = Task(problem, lift(problem), options, registry.choose(options.modules), budget)
+
+    def finished(answer: Answer) -> Answer:
+        return replace(_as_written(answer, task), seconds=time.perf_counter() - started)
+
+    if listener:
+        task = replace(task, report=lambda answer: listener(finished(answer)))
     with blas.one_thread():
         answer = route(task)
-    return replace(_as_written(answer, task), seconds=time.perf_counter() - started)
+    if options.certificate and answer.certificate is None:
+        answer = replace(answer, notes=(*answer.notes, _NO_CERTIFICATE))
+    return finished(answer)
 
 
 def _solve(task: Task) -> Answer:

@@ -1,9 +1,11 @@
 """One request, as every route receives it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from solver_core.budget import Budget
 from solver_core.lifting import Lifted
+from solver_core.model.answer import Answer
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 
@@ -15,6 +17,8 @@ class Task:
     options: Options
     modules: tuple[str, ...]  # the chosen ones, in running order
     budget: Budget
+    # Takes answers on the way, each valid by itself. None if nobody listens.
+    report: Callable[[Answer], None] | None = None
 
     @property
     def problem(self) -> Problem:

@@ -65,4 +65,6 @@ def within_tolerance(lower: float, upper: float, tolerance: float) -> bool:
     if not (math.isfinite(lower) and math.isfinite(upper)):
         return False
     size = max(1.0, lower, -upper)
+    if not 0.5 * tolerance * size <= upper - lower <= 2 * tolerance * size:
+        return upper - lower < tolerance * size
     return Fraction(upper) - Fraction(lower) <= Fraction(tolerance) * Fraction(size)

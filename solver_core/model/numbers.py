@@ -142,28 +142,25 @@ class Numbers:
 
     def compare(self, other: Numbers) -> Ints:
         """The exact sign of each difference."""
-        # Rounding to nearest keeps order, so only equal doubles need a closer look.
-        signs = (self.values > other.values).astype(np.int8) - (self.values < other.values)
-        unsure = self.decimal != other.decimal
-        if unsure.any():
-            unsure &= (self.tails != 0) | (other.tails != 0)
-        if self.table or other.table:
-            unsure |= self._tabled | other._tabled
-        for index in np.flatnonzero(unsure & (signs == 0)).tolist():
+        signs = np.empty(len(self), dtype=np.int8)
+        complete = _decimals.compare(self.values, self.decimal, other.values, other.decimal, signs)
+        if complete and not (self.table or other.table):
+            return signs
+        unsure = (self.decimal != other.decimal) & (signs == 0) & (not complete)
+        unsure |= self._tabled | other._tabled
+        for index in np.flatnonzero(unsure & (self.values == other.values)).tolist():
             signs[index] = (self[index] > other[index]) - (self[index] < other[index])
         return signs
 
     @cached_property
     def tails(self) -> Floats:
         """Number minus value: exact in sign, and within 2^-50 of itself plus `SMALLEST`."""
-        tails = np.zeros(len(self))
-        if self.decimal.any():
-            _decimals.tails(self.values, self.decimal, tails)
+        tails = np.empty(len(self))
+        if not _decimals.tails(self.values, self.decimal, tails):
             left_over = np.flatnonzero(np.isnan(tails))
-            if len(left_over):
-                distinct, source = np.unique(self.values[left_over], return_inverse=True)
-                exact_tails = [_tail(printed(value), value) for value in distinct.tolist()]
-                tails[left_over] = np.array(exact_tails)[source]
+            distinct, source = np.unique(self.values[left_over], return_inverse=True)
+            exact_tails = [_tail(printed(value), value) for value in distinct.tolist()]
+            tails[left_over] = np.array(exact_tails)[source]
         for index, number in self.table.items():
             tails[index] = _tail(number, float(self.values[index]))
         return tails
@@ -171,17 +168,17 @@ class Numbers:
     @cached_property
     def down(self) -> Floats:
         """Each number rounded down to a double."""
-        return self._stepped(self.tails < 0, -np.inf)
+        return self._rounded(upward=False)
 
     @cached_property
     def up(self) -> Floats:
         """Each number rounded up to a double."""
-        return self._stepped(self.tails > 0, np.inf)
+        return self._rounded(upward=True)
 
-    def _stepped(self, step: Bools, toward: float) -> Floats:
-        with np.errstate(over="ignore", under="ignore"):
-            stepped: Floats = np.nextafter(self.values, toward, out=self.values.copy(), where=step)
-        return stepped
+    def _rounded(self, upward: bool) -> Floats:
+        rounded = np.empty(len(self))
+        _decimals.rounded(self.values, self.tails, upward, rounded)
+        return rounded
 
     @cached_property
     def _tabled(self) -> Bools:

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <cstring>
 #include <stdexcept>
+#include <vector>
 
 #include "arrays.hpp"
 
@@ -21,7 +23,15 @@ inline double sum_error(double a, double b, double sum) {
     return (a - (sum - b_part)) + (b - b_part);
 }
 
-inline double step_down(double x) { return std::nextafter(x, -kInfinity); }
+inline double step_down(double x) {
+    if (x == 0) return -kSmallest;
+    if (!(x > -kInfinity)) return -kInfinity;
+    std::int64_t bits;
+    std::memcpy(&bits, &x, sizeof bits);
+    bits += x > 0 ? -1 : 1;
+    std::memcpy(&x, &bits, sizeof bits);
+    return x;
+}
 
 inline double add_down(double a, double b) {
     const double sum = a + b;
@@ -38,6 +48,11 @@ inline double multiply_down(double a, double b) {
     return std::fabs(product) >= kSafe && std::fma(a, b, -product) >= 0 ? product
                                                                         : step_down(product);
 }
+
+struct Ball {
+    double head, tail, radius;
+    bool is_zero() const { return head == 0 && tail == 0 && radius == 0; }
+};
 
 // The true sum is head + (the small terms, whose rounded sum is rest) ± (the slack terms).
 // Summing k small terms errs by at most k·2^-53·size to first order, and each is itself within
@@ -64,58 +79,117 @@ struct Sum {
         return product;
     }
 
-    double radius(double small_terms) const {
+    // An exact entry is a + a_tail, give or take 2^-50 of the tail and kSmallest.
+    void add_product(double a, double a_tail, const Ball& x) {
+        const double product = times(a, x.head);
+        add_large(product);
+        add_small(std::fma(a, x.head, -product));
+        add_small(times(a_tail, x.head));
+        if (x.tail != 0) {
+            add_small(times(a, x.tail));
+            add_small(times(a_tail, x.tail));
+        }
+        if (x.radius != 0) slack += (std::fabs(a) + std::fabs(a_tail)) * x.radius + kSmallest;
+        if (std::fabs(a_tail) < kSafe && a_tail != 0)
+            slack += kSmallest * (2 + std::fabs(x.head) + std::fabs(x.tail) + x.radius);
+    }
+
+    double radius(double products) const {
+        const double small_terms = 5 * products + 2;
         const double rounding = size == 0 ? 0 : (small_terms + 32) * 0x1p-52 * size + kSmallest;
         return rounding + 2 * slack;
     }
 };
 
-// Encloses A·x - b for every x within `radius` of head + tail, for each of several stacked x and b.
-// An exact entry is value + tail, give or take 2^-50 of the tail and kSmallest. `tail` and
-// `radius` may be empty. Where b is infinite, so is the answer.
-void residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
-               In<double> tails, std::size_t width, In<double> head, In<double> tail,
-               In<double> radius, In<double> b, In<double> b_tails, Out<double> lower,
-               Out<double> upper) {
-    const std::size_t height = starts.size() - 1, count = height ? b.size() / height : 0;
-    const bool has_tail = tail.size() != 0, has_radius = radius.size() != 0;
-    if (height == 0) return;
-    if (b.size() != count * height || head.size() != count * width ||
-        (has_tail && tail.size() != head.size()) || (has_radius && radius.size() != head.size()) ||
-        b_tails.size() != b.size() || lower.size() != b.size() || upper.size() != b.size())
-        throw std::invalid_argument("the arrays differ in length");
+struct Residuals {
+    In<std::int64_t> starts;
+    In<std::int32_t> columns;
+    In<double> values, tails, head, tail, radius, b, b_tails;
+    Out<double> lower, upper;
 
-    for (std::size_t at = 0; at < b.size(); ++at) {
+    Ball ball(std::size_t j) const {
+        return {head(j), tail.size() ? tail(j) : 0, radius.size() ? radius(j) : 0};
+    }
+
+    Sum begin(std::size_t at) const {
+        return {-b(at), -b_tails(at), std::fabs(b_tails(at)), b_tails(at) != 0 ? kSmallest : 0};
+    }
+
+    void end(std::size_t at, const Sum& sum, double products) const {
         if (std::isinf(b(at))) {
             lower(at) = upper(at) = -b(at);
-            continue;
+            return;
         }
-        const std::size_t row = at % height, first = at / height * width;
-        Sum sum;
-        sum.add_large(-b(at));
-        sum.add_small(-b_tails(at));
-        if (b_tails(at) != 0) sum.slack += kSmallest;
-        for (auto entry = starts(row); entry < starts(row + 1); ++entry) {
-            const std::size_t j = first + columns(entry);
-            const double a = values(entry), a_tail = tails(entry), x = head(j);
-            const double x_tail = has_tail ? tail(j) : 0, spread = has_radius ? radius(j) : 0;
-            if (x == 0 && x_tail == 0 && spread == 0) continue;
-            const double product = sum.times(a, x);
-            sum.add_large(product);
-            sum.add_small(std::fma(a, x, -product));
-            sum.add_small(sum.times(a_tail, x));
-            if (x_tail != 0) {
-                sum.add_small(sum.times(a, x_tail));
-                sum.add_small(sum.times(a_tail, x_tail));
-            }
-            if (spread != 0) sum.slack += (std::fabs(a) + std::fabs(a_tail)) * spread + kSmallest;
-            if (a_tail != 0 && std::fabs(a_tail) < kSafe)
-                sum.slack += kSmallest * (2 + std::fabs(x) + std::fabs(x_tail) + spread);
-        }
-        const double error = sum.radius(5.0 * (starts(row + 1) - starts(row)) + 2);
+        const double error = sum.radius(products);
         lower(at) = add_down(add_down(sum.head, sum.rest), -error);
         upper(at) = add_up(add_up(sum.head, sum.rest), error);
     }
+};
+
+INLINE_FMA void by_rows(const Residuals& r, std::size_t height, std::size_t first_x,
+                        std::size_t first_b) {
+    for (std::size_t row = 0; row < height; ++row) {
+        Sum sum = r.begin(first_b + row);
+        const auto start = r.starts(row), stop = std::isinf(sum.head) ? start : r.starts(row + 1);
+        for (auto entry = start; entry < stop; ++entry)
+            if (const Ball x = r.ball(first_x + r.columns(entry)); !x.is_zero())
+                sum.add_product(r.values(entry), r.tails(entry), x);
+        r.end(first_b + row, sum, stop - start);
+    }
+}
+
+INLINE_FMA void by_columns(const Residuals& r, std::vector<Sum>& sums, std::size_t first_x,
+                           std::size_t first_b) {
+    const std::size_t height = r.starts.size() - 1;
+    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] = r.begin(first_b + j);
+    for (std::size_t row = 0; row < height; ++row)
+        if (const Ball x = r.ball(first_x + row); !x.is_zero())
+            for (auto entry = r.starts(row); entry < r.starts(row + 1); ++entry)
+                sums[r.columns(entry)].add_product(r.values(entry), r.tails(entry), x);
+    for (std::size_t j = 0; j < sums.size(); ++j) r.end(first_b + j, sums[j], height);
+}
+
+// Encloses A·x - b, or Aᵀ·x - b, over the ball, for each of several stacked x and b. `tail` and
+// `radius` may be empty. Where b is infinite, so is the answer.
+void residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
+               In<double> tails, std::size_t width, bool transposed, In<double> head,
+               In<double> tail, In<double> radius, In<double> b, In<double> b_tails,
+               Out<double> lower, Out<double> upper) {
+    const std::size_t height = starts.size() - 1;
+    const std::size_t inputs = transposed ? height : width, outputs = transposed ? width : height;
+    if (outputs == 0) return;
+    const std::size_t count = b.size() / outputs;
+    if (b.size() != count * outputs || head.size() != count * inputs ||
+        (tail.size() && tail.size() != head.size()) ||
+        (radius.size() && radius.size() != head.size()) || b_tails.size() != b.size() ||
+        lower.size() != b.size() || upper.size() != b.size())
+        throw std::invalid_argument("the arrays differ in length");
+    const Residuals r{starts, columns, values, tails, head, tail, radius, b, b_tails, lower, upper};
+    std::vector<Sum> sums(transposed ? width : 0);
+    for (std::size_t k = 0; k < count; ++k) {
+        if (transposed) by_columns(r, sums, k * inputs, k * outputs);
+        else by_rows(r, height, k * inputs, k * outputs);
+    }
+}
+
+INLINE_FMA double least_sum(const double* lows, const double* highs, const double* lower,
+                            const double* upper, std::size_t width) {
+    double head = 0, rest = 0;
+    for (std::size_t j = 0; j < width; ++j) {
+        const double low = lows[j], high = highs[j];
+        if (!(low <= high)) return -kInfinity;
+        double term = kInfinity;
+        if (high >= 0)
+            term = std::min(multiply_down(std::max(low, 0.0), lower[j]), multiply_down(high, lower[j]));
+        if (low < 0)
+            term = std::min({term, multiply_down(std::min(high, 0.0), upper[j]),
+                             multiply_down(low, upper[j])});
+        if (term == 0) continue;
+        const double sum = head + term;
+        rest = add_down(rest, sum_error(head, term, sum));
+        head = sum;
+    }
+    return add_down(head, rest);
 }
 
 // A lower bound on Σ w·x over w in [w_lower, w_upper] and x in [lower, upper], for stacked w.
@@ -125,24 +199,9 @@ void least_sums(In<double> w_lower, In<double> w_upper, In<double> lower, In<dou
     if (upper.size() != width || w_lower.size() != out.size() * width ||
         w_upper.size() != w_lower.size())
         throw std::invalid_argument("the arrays differ in length");
-    for (std::size_t k = 0; k < out.size(); ++k) {
-        double head = 0, rest = 0;
-        for (std::size_t j = 0; j < width; ++j) {
-            const double low = w_lower(k * width + j), high = w_upper(k * width + j);
-            if (std::isnan(low) || std::isnan(high)) head = -kInfinity;
-            double term = kInfinity;
-            if (high >= 0)
-                term = std::min(multiply_down(std::max(low, 0.0), lower(j)),
-                                multiply_down(high, lower(j)));
-            if (low < 0)
-                term = std::min({term, multiply_down(std::min(high, 0.0), upper(j)),
-                                 multiply_down(low, upper(j))});
-            const double sum = head + term;
-            rest = add_down(rest, sum_error(head, term, sum));
-            head = sum;
-        }
-        out(k) = add_down(head, rest);
-    }
+    for (std::size_t k = 0; k < out.size(); ++k)
+        out(k) = least_sum(w_lower.data() + k * width, w_upper.data() + k * width, lower.data(),
+                           upper.data(), width);
 }
 
 }  // namespace
@@ -150,7 +209,7 @@ void least_sums(In<double> w_lower, In<double> w_upper, In<double> lower, In<dou
 NB_MODULE(_sums, module) {
     const auto in = nb::arg();
     const auto out = nb::arg().noconvert();
-    module.def("residuals", residuals, in, in, in, in, in, in, in, in, in, in, out, out,
+    module.def("residuals", residuals, in, in, in, in, in, in, in, in, in, in, in, out, out,
                WithoutGil());
     module.def("least_sums", least_sums, in, in, in, in, out, WithoutGil());
 }

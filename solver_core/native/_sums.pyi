@@ -6,6 +6,7 @@ def residuals(
     values: Floats,
     tails: Floats,
     width: int,
+    transposed: bool,
     head: Floats,
     tail: Floats,
     radius: Floats,

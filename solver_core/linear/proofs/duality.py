@@ -8,7 +8,7 @@ from flint import fmpq
 from solver_core.linear.program import Matrix, Program
 from solver_core.linear.proofs import exact
 from solver_core.linear.proofs.feasibility import enclose_point, holds_exactly
-from solver_core.linear.proofs.sums import least_sums, residuals
+from solver_core.linear.proofs.sums import Ball, least_sums, residuals
 from solver_core.linear.proofs.witness import Witness
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
@@ -46,30 +46,35 @@ def upper_bound(program: Program, witness: Witness, route: str) -> Proof | None:
 def lower_bound(program: Program, witness: Witness, route: str) -> Proof | None:
     """Weak duality: c·x = z·x + y·(A x) with z = c - Aᵀy, and each term has a least value.
 
-    The multipliers are proved to lie in the dual system, so their enclosures may be cut down to
-    the signs that it allows.
+    Multipliers that are proved to lie in the dual system may have their enclosures cut down to the
+    signs that it allows. Others need no such proof when no enclosure presses on an infinite limit.
     """
-    y, dual, limits = witness.point, program.dual, program.system.limits
+    y, system, limits = witness.point, program.system, program.system.limits
     if isinstance(y, list):
+        dual = program.dual
         products = exact.products(dual.matrix, y)
         if not (exact.within(y, dual.bounds) and exact.within(products, dual.sides)):
             return None
         z = [c - p for c, p in zip(exact.rationals(program.costs), products, strict=True)]
         value = exact.least_sum(z + y, limits) + _offset(program)
         return Proof(exact.enclose(value)[0], _box(z + y), witness, None, route)
-    ball = enclose_point(dual, y, witness.correction)
-    if ball is None:
+    correction = witness.correction
+    ball = enclose_point(program.dual, y, correction) if correction else Ball.around(y)
+    if ball is None or not np.isfinite(ball.head).all():
         return None
-    below, above = residuals(dual.matrix, ball, program.costs)
+    below, above = residuals(system.matrix, ball, program.costs, transposed=True)
     y_box = ball.box()
     low, high = np.concatenate([-above, y_box.lower]), np.concatenate([-below, y_box.upper])
-    low = np.where(limits.has_upper, low, np.maximum(low, 0))
-    high = np.where(limits.has_lower, high, np.minimum(high, 0))
+    if ((low < 0) & ~limits.has_upper).any() or ((high > 0) & ~limits.has_lower).any():
+        low = np.where(limits.has_upper, low, np.maximum(low, 0))
+        high = np.where(limits.has_lower, high, np.minimum(high, 0))
+        if (low > high).any() or not (correction or enclose_point(program.dual, y, None)):
+            return None
     least = float(least_sums(low[None], high[None], limits.lower.down, limits.upper.up)[0])
     if least == -np.inf:
         return None
     bound = exact.enclose(fmpq(*least.as_integer_ratio()) + _offset(program))[0]
-    radius = ball.radius[witness.correction.columns] if witness.correction else None
+    radius = ball.radius[correction.columns] if correction else None
     return Proof(bound, Box(low, high), witness, radius, route)
 
 

@@ -14,6 +14,7 @@ class Enclosure:
     def __init__(self, program: Program, tolerance: float) -> None:
         self.program = program
         self.tolerance = tolerance
+        self._limits_cross = bool((program.system.limits.order > 0).any())
         self.point: Proof | None = None
         self.multipliers: Proof | None = None
         self.farkas: Proof | None = None
@@ -29,7 +30,7 @@ class Enclosure:
 
     @property
     def status(self) -> Status:
-        if self.farkas or (self.program.system.limits.order > 0).any():
+        if self.farkas or self._limits_cross:
             return Status.INFEASIBLE
         if not self.point:
             return Status.NARROWED

@@ -29,7 +29,7 @@ def narrow_ends(matrix: Matrix, sides: Bounds, box: Box, ends: Ints, y: Floats) 
     """Narrow the box with one row of multipliers for each of the distinct ends."""
     width = matrix.width
     costs = Numbers.doubles(end_costs(ends, width).ravel())
-    below, above = residuals(matrix.transposed, Ball(y.ravel()), costs)
+    below, above = residuals(matrix, Ball(y.ravel()), costs, transposed=True)
     z_lower = np.column_stack([-above.reshape(-1, width), y])
     z_upper = np.column_stack([-below.reshape(-1, width), y])
 

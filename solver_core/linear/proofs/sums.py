@@ -34,12 +34,14 @@ class Ball(NamedTuple):
         return Box(*offsets(self, Numbers.doubles(np.zeros(len(self.head)))))
 
 
-def residuals(matrix: Matrix, x: Ball, b: Numbers) -> tuple[Floats, Floats]:
+def residuals(
+    matrix: Matrix, x: Ball, b: Numbers, *, transposed: bool = False
+) -> tuple[Floats, Floats]:
     """Enclose `matrix · x - b` over the ball. Several x and b may be laid end to end."""
     lower, upper = np.empty(len(b)), np.empty(len(b))
     entries = matrix.entries
     _sums.residuals(
-        *(matrix.starts, matrix.columns, entries.values, entries.tails, matrix.width),
+        *(matrix.starts, matrix.columns, entries.values, entries.tails, matrix.width, transposed),
         *(x.head, x.tail, x.radius, b.values, b.tails, lower, upper),
     )
     return lower, upper

@@ -41,6 +41,14 @@ def test_comparison_sees_past_equal_doubles():
     assert left.compare(right).tolist() == [-1, 0, 1, 0, 0]
 
 
+def test_a_decimal_and_its_double_compare_exactly():
+    values = [float(number) for number in awkward_numbers()][::7]
+    decimals, doubles = Numbers.decimals(values), Numbers.doubles(values)
+    signs = [(Fraction(repr(v)) > v) - (Fraction(repr(v)) < v) for v in values]
+    assert decimals.compare(doubles).tolist() == signs
+    assert (-doubles.compare(decimals)).tolist() == signs
+
+
 def test_selection_negation_and_joining_carry_the_table():
     numbers = Numbers.join([Numbers.of([1]), Numbers.of([Fraction(1, 3), Fraction("0.1")])])
     taken = (-numbers).take(np.array([2, 1, 1]))
