@@ -15,6 +15,7 @@ from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.native import _newton
 
 _LIFT = 1e-15
+_SAFE_LIFT = 1e-12
 _DENSE_SPEED = 20  # how many times faster LAPACK multiplies than a sparse loop
 _BLOCK = 60_000  # entries that are weighted at a time, to stay in the cache
 _FEW_ROWS = 150
@@ -105,13 +106,19 @@ class DenseTail:
         self.work = float(lengths @ lengths - in_tail**2 @ is_long + dense_work) / 2
 
     def factor(self, d: Floats, e: Floats) -> None:
+        try:
+            self._factor(d, e, _LIFT)
+        except np.linalg.LinAlgError:  # a pivot of mere rounding error has spoilt the tail
+            self._factor(d, e, _SAFE_LIFT)
+
+    def _factor(self, d: Floats, e: Floats, lift: float) -> None:
         matrix, diagonal = self._matrix, np.empty(len(e))
         self._head.eliminate(
             matrix.native,
             matrix.transposed.native,
             d,
             e[self._order],
-            _LIFT,
+            lift,
             self._slots,
             self._panel.ravel(),
             self._tail.ravel(),
@@ -204,7 +211,7 @@ def _diagonal(square: Floats) -> Floats:
 def _cholesky(lower: Floats, sizes: Floats) -> Floats:
     """The factor, after the least lift that gives one. `sizes` set each pivot's rounding error."""
     diagonal, lift = _diagonal(lower), _LIFT
-    while lift < 1:
+    while lift < 1e-6:
         diagonal += lift * sizes
         factor: Floats
         factor, failed = lapack.dpotrf(lower, lower=1, clean=0)
