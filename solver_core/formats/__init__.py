@@ -26,7 +26,7 @@ _READERS = {"mps": read_mps, "lp": read_lp, "minibex": read_minibex}
 _WRITERS = {"mps": mps_lines, "lp": lp_lines, "minibex": minibex_lines}
 _EXTENSIONS = {"mps": "mps", "lp": "lp", "bch": "minibex", "mbx": "minibex"}
 _OPENINGS = {
-    "mps": re.compile(rb"(?:\s|\*.*)*+(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE),
+    "mps": re.compile(rb"(?>(?:\s|\*.*)*)(?:NAME|ROWS|OBJSENSE?|OBJNAME)\b", re.IGNORECASE),
     "lp": re.compile(
         rb"\s*+(?:\\|(?:m(?:in|ax)(?:imi[sz]e|imum)?|subject|such|s\.?t)\b)", re.IGNORECASE
     ),

@@ -50,7 +50,7 @@ def title_in(source: Source, marker: bytes) -> str:
     comment = re.escape(marker) + rb"[ \t]*"
     title = _TITLE.encode()
     match = re.match(
-        rb"(?:\s|%b(?!\s*%b).*)*+%b%b(.*)" % (comment, title, comment, title), source.text
+        rb"(?>(?:\s|%b(?![ \t]*%b).*)*)%b%b(.*)" % (comment, title, comment, title), source.text
     )
     text = match[1].decode().strip() if match else ""
     try:

@@ -84,7 +84,7 @@ def check_finite(numbers: Numbers, place: Place) -> None:
     """Refuse the finite numbers that would read back as infinite limits."""
     sizes = np.abs(numbers.values)
     for index in np.flatnonzero((sizes >= float(INFINITE_FROM)) & (sizes < np.inf)).tolist():
-        if abs(numbers[index]) >= INFINITE_FROM:
+        if not -INFINITE_FROM < numbers[index] < INFINITE_FROM:
             raise Unwritable(f"{place(index)} is 1e30 or more in size, which reads as infinite")
 
 

@@ -8,6 +8,7 @@ from solver_core.formats.source import LineError, Source, quoted
 
 _COMMENT = re.compile(r"\\.*")
 _SPELLINGS = {"\N{MINUS SIGN}": "-", "≤": "<=", "≥": ">="}
+_COMPARISON = re.compile(r"\s*[<>=]+")
 _SIGN = re.compile(r"[ \t]*[-+]")
 _REFUSED = {
     "semi": "semi-continuous variables are not supported",
@@ -156,11 +157,13 @@ class Scanner:
         while not (header := self._header()) or self._starts_a_sum(header, "bounds"):
             row, start = len(self.labels), self._at
             self._label()
+            if syntax.AMBIGUOUS.match(self.text, self._at):
+                raise self.error(start, "join the next line to this one, or give it a label")
             left = self._take(syntax.LEFT_SIDE)
             self._expression()
             right = self._take(syntax.RIGHT_SIDE)
             if not left and not right:
-                if comparison := re.compile(r"\s*[<>=]+").match(self.text, self._at):
+                if comparison := _COMPARISON.match(self.text, self._at):
                     self._at = comparison.end()
                 raise self._unexpected("a number" if comparison else "+, -, <=, >= or =")
             if not syntax.FINISHED.match(self.text, self._at):
@@ -174,6 +177,7 @@ class Scanner:
     def _bounds(self) -> re.Match[str]:
         while True:
             start = self._at
+            after: tuple[str, str] | None
             if match := self._take(syntax.BOUND):
                 name, before, after = match[1], None, (match[3], match[2])
             elif match := self._take(syntax.BOUNDS):
@@ -181,7 +185,7 @@ class Scanner:
                 after = (match[5], match[4]) if match[4] else None
             elif match := self._take(syntax.FREE):
                 name, before, after = match[1], ("-inf", "<"), ("inf", "<")
-            elif header := self._header():
+            elif (header := self._header()) and ("\n" in header[0] or header.lastgroup == "end"):
                 return header
             else:
                 raise self._unexpected("a bound such as 0 <= x <= 5, x >= 1 or x free")

@@ -12,7 +12,7 @@ from typing import Any
 
 from solver_core.formats.minibex.arrays import whole
 from solver_core.formats.minibex.expressions import Code, Step
-from solver_core.formats.minibex.interpreter import Function, Interpreter
+from solver_core.formats.minibex.interpreter import Function, Interpreter, Scope
 from solver_core.model.errors import InputError
 
 
@@ -41,9 +41,14 @@ Work = Loop | str  # a name may be a function that is called
 _Known = dict[str, Any]  # local names; None where the value is not known yet
 
 
+def _all_code(function: Function) -> Code:
+    return [step for _, code in function.assignments for step in code] + function.result
+
+
 class Forecast:
     def __init__(self, interpreter: Interpreter) -> None:
         self._interpreter = interpreter
+        self._bodies: dict[str, list[Work]] = {}
         self._calls: dict[str, int] = {}
         self._loops: dict[tuple[object, ...], int] = {}
 
@@ -62,6 +67,19 @@ class Forecast:
         """Raises if the work is sure to exceed the limit."""
         self._total(work, {})
         self._loops.clear()
+
+    def check_call(self, function: Function, arguments: Scope) -> None:
+        """The same for a call, whose arguments may be the ends of its sums."""
+        if work := self._body(function):
+            known = {
+                name: value if type(value) is int else None for name, value in arguments.items()
+            }
+            self._total(work, known | dict.fromkeys(name for name, _ in function.assignments))
+
+    def _body(self, function: Function) -> list[Work]:
+        if function.name not in self._bodies:
+            self._bodies[function.name] = self.work_in(_all_code(function))
+        return self._bodies[function.name]
 
     def _function(self, name: str) -> Function | None:
         found = self._interpreter.declared.get(name)
@@ -83,13 +101,12 @@ class Forecast:
     def _call(self, name: str) -> int:
         if name not in self._calls and (function := self._function(name)):
             self._calls[name] = 0  # recursion is left to the limit on depth
-            codes = [function.result, *(code for _, code in function.assignments)]
             unknown = dict.fromkeys(
                 local for local, _ in function.parameters + function.assignments
             )
             with self._interpreter.deeper():
-                inside = sum(self._total(self.work_in(code), unknown) for code in codes)
-            self._calls[name] = inside + sum(map(len, codes))
+                inside = self._total(self._body(function), unknown)
+            self._calls[name] = inside + len(_all_code(function))
         return self._calls[name]
 
     def _loop(self, loop: Loop, known: _Known) -> int:

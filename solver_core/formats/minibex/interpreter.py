@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -48,6 +48,7 @@ class Interpreter:
     def __init__(self, limits: Limits) -> None:
         self.scalars = Scalars()
         self.declared: Scope = {}
+        self.before_call: Callable[[Function, Scope], None] = lambda *_: None
         self._limits = limits
         self._steps = 0
         self._depth = 0
@@ -170,6 +171,7 @@ class Interpreter:
             local[name] = (
                 arrays.fitted(value, shape) if shape else arrays.scalar(value, quoted(name))
             )
+        self.before_call(function, local)
         line = self.scalars.line
         with self.deeper():
             for name, code in function.assignments:

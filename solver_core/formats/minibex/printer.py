@@ -20,7 +20,7 @@ _INFIX = {
     Op.DIV: ("/", _PRODUCT),
 }
 _FUNCTIONS = {Op.LOG: "ln", Op.POW: "powr"}
-# Longer text gets a name: a shared node is then never copied, nor a deep one recopied at each level.
+# Longer text gets a name: it is then not copied for each user, nor at each level of a chain.
 _LONGEST_SHARED, _LONGEST = 80, 4000
 
 

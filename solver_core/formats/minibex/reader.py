@@ -9,7 +9,7 @@ from solver_core.formats.conventions import unquoted
 from solver_core.formats.minibex import arrays
 from solver_core.formats.minibex.arrays import Shape, Value
 from solver_core.formats.minibex.constraints import ConstraintsBlock
-from solver_core.formats.minibex.expressions import Code, ExpressionParser, Step
+from solver_core.formats.minibex.expressions import Code, ExpressionParser
 from solver_core.formats.minibex.forecast import Forecast
 from solver_core.formats.minibex.interpreter import Function, Interpreter
 from solver_core.formats.minibex.model import ModelBuilder
@@ -40,6 +40,7 @@ class _Reader:
         self._expression = ExpressionParser(tokens).parse
         self._interpreter = interpreter
         self._forecast = Forecast(interpreter)
+        interpreter.before_call = self._forecast.check_call
         self._scalars = interpreter.scalars
         self._model = ModelBuilder(interpreter.scalars)
         self._listed_without_domain: list[str] = []
@@ -117,7 +118,7 @@ class _Reader:
 
     def _variable(self, name: str, sizes: Shape) -> Value:
         if not sizes and self._tokens.accept("="):
-            return self._definition(name)
+            return self._value(self._expression())  # a named expression
         name = unquoted(name)
         count, line = math.prod(sizes), self._scalars.line
         if sizes:
@@ -133,13 +134,6 @@ class _Reader:
         places = (",".join(str(at + 1) for at in place) for place in np.ndindex(sizes))
         nodes = map(self._model.add_variable, (f"{name}({place})" for place in places), domains)
         return arrays.array_of(nodes, _shape(sizes))
-
-    def _definition(self, name: str) -> Value:
-        code = self._expression()
-        # `x = 3` here is more likely meant to fix a variable than to name a number.
-        if len(code) <= 2 and code[0][0] is Step.PUSH and len(self._tokens.peek(-1)) < 40:
-            self._tokens.warn(code[0][2], f"{quoted(name)} names this number, and is no variable")
-        return self._value(code)
 
     def _domain(self, name: str) -> Value:
         tokens, listed = self._tokens, self._listed_without_domain
