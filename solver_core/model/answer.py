@@ -51,6 +51,14 @@ class Answer:
     objective: tuple[float, float] | None = None  # None if infeasible, or not asked for
     domains: Box | None = None  # None if infeasible
     point: Box | None = None
+    inner: Box | None = None  # every point of it is feasible and ε-optimal
+    # Not intervals: for each variable, `lower` and `upper` bound how far that end of `domains` is
+    # from the best possible. Infinite where it is unknown or was not asked for.
+    outer_gaps: Box | None = None
+    point_epsilon: float | None = None  # the proved point is ε-optimal for this ε (2.1)
+    point_relative_epsilon: float | None = None  # likewise (2.2)
+    stably_feasible: bool | None = None  # False: not proved. None: not applicable
+    progress: tuple[int, int] | None = None  # ends or boxes done, and their total; only on the way
     modules: Mapping[str, Ints] = field(default_factory=dict)  # the constraints that each took
     # By claim: "lower" and "upper" (the objective's ends), "feasible", "infeasible", "unbounded".
     proofs: Mapping[str, Provenance] = field(default_factory=dict)

@@ -1,12 +1,21 @@
 """What a caller may ask of `narrow` and `solve`."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from numbers import Real
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import TYPE_CHECKING
 
 from solver_core.model.errors import InputError
 
+if TYPE_CHECKING:
+    from solver_core.model.arrays import Ints
+    from solver_core.model.problem import Problem
+
 METHODS = ("auto", "ipm")
+EXACT_OPTIONS = ("epsilon", "relative_epsilon", "uncertainty")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +27,12 @@ class Options:
     method: str = "auto"
     modules: tuple[str, ...] | None = None  # None: every installed module
     certificate: bool = False
+    epsilon: Fraction = Fraction(0)  # (2.1)
+    relative_epsilon: Fraction = Fraction(0)  # (2.2)
+    outer: bool | tuple[str, ...] = False  # tight domains for all variables, or the named ones
+    inner: bool = False
+    robust: bool = False  # constraints hold for all values of uncertain data, not just some
+    uncertainty: Fraction = Fraction(0)  # the relative error of every inexact coefficient
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "tolerance"):
@@ -28,3 +43,25 @@ class Options:
             raise InputError("tolerance must be finite")
         if self.method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        for name in EXACT_OPTIONS:
+            value = getattr(self, name)
+            if not (isinstance(value, Rational | float) and 0 <= float(value) < math.inf):
+                raise InputError(f"{name} must be a finite number that is at least 0, not {value}")
+            object.__setattr__(self, name, Fraction(value))
+        if self.epsilon and self.relative_epsilon:
+            raise InputError("give epsilon or relative_epsilon, not both")
+        if self.relative_epsilon >= 1:
+            raise InputError(f"relative_epsilon must be below 1, not {self.relative_epsilon}")
+
+    def outer_indices(self, problem: Problem) -> Ints:
+        """The variables whose domains are to be tight, ascending. Empty if none is."""
+        import numpy as np  # the command line checks its flags before it loads NumPy
+
+        names = problem.variables.names
+        if isinstance(self.outer, bool):
+            return np.arange(len(names) if self.outer else 0, dtype=np.int64)
+        indices = {name: index for index, name in enumerate(names)}
+        for name in self.outer:
+            if name not in indices:
+                raise InputError(f"outer names {name!r}, which is no variable of the model")
+        return np.array(sorted({indices[name] for name in self.outer}), dtype=np.int64)
