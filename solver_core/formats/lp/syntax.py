@@ -17,7 +17,7 @@ _SECTIONS = {
     "minimize": r"min(?:imi[sz]e|imum)?",
     "maximize": r"max(?:imi[sz]e|imum)?",
     "unsupported": r"(?:lazy|general)[ \t]+constraints|user[ \t]+cuts|gencons|pwl(?:obj)?",
-    "rows": r"subject\s+to|such\s+that|s\.t\.?|st\.?",
+    "rows": r"subject[ \t]+to|such[ \t]+that|s\.t\.?|st\.?",
     "bounds": r"bounds?",
     "general": r"gen(?:erals?)?|int(?:egers?)?",
     "binary": r"bin(?:ary|aries)?",

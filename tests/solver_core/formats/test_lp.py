@@ -181,3 +181,8 @@ def test_a_mistyped_file_is_well_formed_or_refused_with_its_line():
             messages.append(str(error))
     assert 0 < len(messages) < 600
     assert all(re.match(r"m\.lp:\d+: ", message) for message in messages)
+
+
+def test_a_keyword_does_not_span_lines():
+    variables, *_ = load(model("subject + to >= 1", "general\n subject\n to"))
+    assert [integer for *_, integer in variables.values()] == [False, True, True]
