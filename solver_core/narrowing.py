@@ -19,7 +19,7 @@ def narrow_domains(task: Task) -> Answer:
     answer = solve_program(task, program) if program else Answer(status=Status.NARROWED)
     if answer.status == Status.INFEASIBLE:
         return answer
-    router, box = Router(problem, task.modules), initial_box(problem)
+    router, box = Router(problem, task.modules), answer.domains or initial_box(problem)
     domains = box and router.contract(box, budget)
     if domains is None:
         return Answer(status=Status.INFEASIBLE, modules=router.claims)

@@ -14,17 +14,19 @@ from solver_core.model.problem import Problem, Rows, Variables
 from solver_core.propagation.module import Propagation
 
 
-def domains_under(level: float, enclosure: Enclosure, propagate: bool, budget: Budget) -> Box:
+def domains_under(
+    level: Fraction | float, enclosure: Enclosure, propagate: bool, budget: Budget
+) -> Box:
     """A box that holds every feasible point that costs at most `level`."""
     program = enclosure.program
     matrix, limits, width = program.system.matrix, program.system.limits, len(program.costs)
     if enclosure.multipliers and level < np.inf:
-        limits = limits_under(level, enclosure.multipliers, limits)
+        limits = limits_under(round_up(level), enclosure.multipliers, limits)
     lower, upper = limits.lower.down, limits.upper.up
     box = Box(lower[:width], upper[:width])
     if not propagate or budget.stopped_by:
         return box
-    cut = round_up(Fraction(level) - program.offset) if level < np.inf else level
+    cut = round_up(Fraction(level) - program.offset) if level < np.inf else np.inf
     matrix = matrix.stack(Matrix.row(program.costs))
     sides = (np.append(lower[width:], -np.inf), np.append(upper[width:], cut))
     data = (matrix.entries, *map(Numbers.doubles, sides))

@@ -15,7 +15,9 @@ _DIRECT_TRIES = 2
 _FACES = 4  # each costs about as much as ten steps
 
 
-def proposals(program: Program, tolerance: float, budget: Budget) -> Iterator[Proposal]:
+def proposals(
+    program: Program, tolerance: float, budget: Budget, every_step: bool = False
+) -> Iterator[Proposal]:
     """Iterates within the tolerance and the last one, with each new face that they point to."""
     system, offset = program.system, float(program.offset)
     has_equalities = bool((system.sides.order == 0).any())
@@ -46,6 +48,8 @@ def proposals(program: Program, tolerance: float, budget: Budget) -> Iterator[Pr
         if is_clear or (is_close and error < _ROUGH):
             yield proposal(last, is_clear and direct_tries <= 0)
             direct_tries -= 1
+        elif every_step:
+            yield proposal(last, with_face=False)
     for iterate in (best, last):
         if iterate is not None:
             yield proposal(iterate, iterate.error[0] < _ROUGH and not budget.stopped_by)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from solver_core.model.arrays import Bools, Ints
+from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.numbers import Numbers
 from solver_core.model.problem import entries_of
 
@@ -70,6 +70,15 @@ class Matrix:
         starts = np.concatenate([[0], np.cumsum(kept)])[starts]
         return Matrix(starts, new_columns[kept], self.entries.take(entries[kept]), len(columns))
 
+    def widened(self, column: Floats) -> Matrix:
+        rows = np.flatnonzero(column)
+        return Matrix.from_entries(
+            np.concatenate([self.rows, rows]),
+            np.concatenate([self.columns, np.full(len(rows), self.width)]),
+            Numbers.join([self.entries, Numbers.doubles(column[rows])]),
+            (self.height, self.width + 1),
+        )
+
     def stack(self, below: Matrix) -> Matrix:
         starts = np.concatenate([self.starts, self.starts[-1] + below.starts[1:]])
         columns = np.concatenate([self.columns, below.columns])
@@ -80,6 +89,10 @@ class Matrix:
 class Bounds:
     lower: Numbers
     upper: Numbers
+
+    @staticmethod
+    def at_most(upper: Numbers) -> Bounds:
+        return Bounds(Numbers.doubles(np.full(len(upper), -np.inf)), upper)
 
     @staticmethod
     def join(*parts: Bounds) -> Bounds:

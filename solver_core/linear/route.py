@@ -5,13 +5,17 @@ from fractions import Fraction
 
 import numpy as np
 
+from solver_core import suboptimal
 from solver_core.linear.conflict import conflict_of
 from solver_core.linear.domains import domains_under
+from solver_core.linear.estimates import with_inner, with_outer
 from solver_core.linear.program import Bounds, Matrix, Program, System
 from solver_core.linear.proofs.duality import Proof
 from solver_core.linear.proofs.enclosure import Enclosure
+from solver_core.linear.proofs.feasibility import is_interior
 from solver_core.linear.solve import BRIEF_WORK, FULL_WORK, Ladder
 from solver_core.model.answer import Answer, Provenance, Status, Stop
+from solver_core.model.box import Box
 from solver_core.model.problem import Problem
 from solver_core.task import Task
 
@@ -39,12 +43,19 @@ def as_program(problem: Problem) -> Program | None:
 
 
 def solve_program(task: Task, program: Program) -> Answer:
-    """The optimum, or without an objective just whether there is a point."""
+    """The optimum, or without an objective just whether there is a point. Then the estimates."""
     options, budget, objective = task.options, task.budget, task.problem.objective
     tolerance = DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance
-    work = FULL_WORK if objective or options.certificate else BRIEF_WORK
-    enclosure = Ladder(Enclosure(program, tolerance), options.method, budget, work).run()
-    answer = _answer(task, enclosure)
+    is_brief = not (objective or options.certificate or options.outer or options.inner)
+    enclosure = Enclosure(program, tolerance)
+    ladder = Ladder(enclosure, options.method, budget, BRIEF_WORK if is_brief else FULL_WORK)
+    answer = _climb(task, ladder, enclosure)
+    if not enclosure.settled:
+        answer = replace(answer, stopped_by=budget.stopped_by or Stop.PRECISION)
+    if answer.domains and options.outer:
+        answer = with_outer(answer, task, enclosure, answer.domains)
+    if answer.domains and options.inner:
+        answer = with_inner(answer, task, enclosure)
     if options.certificate:
         from solver_core.certificate.writer import write
 
@@ -52,23 +63,37 @@ def solve_program(task: Task, program: Program) -> Answer:
     return answer
 
 
-def _answer(task: Task, enclosure: Enclosure) -> Answer:
-    objective, status = task.problem.objective, enclosure.status
-    rows = np.arange(len(task.problem.rows))
-    if status == Status.INFEASIBLE:
+def _climb(task: Task, ladder: Ladder, enclosure: Enclosure) -> Answer:
+    """Runs the ladder, and tells a listener of each tighter enclosure."""
+    known: Box | None = None
+    told = (-np.inf, np.inf)
+    for _ in ladder.steps(every_step=task.report is not None):
+        if task.report and not enclosure.settled and (enclosure.lower, enclosure.upper) != told:
+            answer = _answer(task, enclosure, known, propagate=False)
+            told, known = (enclosure.lower, enclosure.upper), answer.domains
+            task.report(answer)
+    if enclosure.status == Status.INFEASIBLE:
         return Answer(
-            status=status,
-            modules={"ipm": rows},
+            status=Status.INFEASIBLE,
+            modules={"ipm": np.arange(len(task.problem.rows))},
             proofs=_provenances(infeasible=enclosure.farkas),
             conflict=conflict_of(enclosure, task.budget),
         )
-    point, multipliers = enclosure.point, enclosure.multipliers
+    return _answer(task, enclosure, known, propagate="propagation" in task.modules)
+
+
+def _answer(task: Task, enclosure: Enclosure, known: Box | None, propagate: bool) -> Answer:
+    objective, point, multipliers = task.problem.objective, enclosure.point, enclosure.multipliers
+    level = np.inf if enclosure.ray else suboptimal.level(enclosure.upper, task.options)
+    domains = domains_under(level, enclosure, propagate, task.budget)
+    rows = np.arange(len(task.problem.rows))
     answer = Answer(
         status=Status.FEASIBLE if point else Status.NARROWED,
-        stopped_by=None if enclosure.settled else task.budget.stopped_by or Stop.PRECISION,
+        domains=(known and known.intersect(domains)) or domains,
         point=point.box if point else None,
-        modules={"ipm": rows},
+        modules={"ipm": rows} | ({"propagation": rows} if propagate else {}),
         proofs=_provenances(feasible=point),
+        stably_feasible=point is not None and is_interior(enclosure.program.system, point.box),
     )
     if objective is None:
         return answer
@@ -77,18 +102,12 @@ def _answer(task: Task, enclosure: Enclosure) -> Answer:
     if objective.maximize:
         lower, upper = 0.0 - upper, 0.0 - lower
         proofs = _provenances(lower=point, upper=multipliers)
-    if status == Status.UNBOUNDED:
+    if enclosure.status == Status.UNBOUNDED:
         proofs = _provenances(feasible=point, unbounded=enclosure.ray)
-    propagate = "propagation" in task.modules
-    level = np.inf if status == Status.UNBOUNDED else enclosure.upper
-    return replace(
-        answer,
-        status=status,
-        objective=(lower, upper),
-        domains=domains_under(level, enclosure, propagate, task.budget),
-        modules={"ipm": rows} | ({"propagation": rows} if propagate else {}),
-        proofs=proofs,
-    )
+    elif point:
+        absolute, relative = suboptimal.own_epsilons(lower, upper)
+        answer = replace(answer, point_epsilon=absolute, point_relative_epsilon=relative)
+    return replace(answer, status=enclosure.status, objective=(lower, upper), proofs=proofs)
 
 
 def _provenances(**claims: Proof | None) -> dict[str, Provenance]:

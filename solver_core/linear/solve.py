@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -50,11 +51,11 @@ class Ladder:
             pass
         return self._enclosure
 
-    def steps(self) -> Iterator[None]:
-        """Yields whenever the enclosure may have tightened."""
+    def steps(self, every_step: bool = False) -> Iterator[None]:
+        """Yields whenever the enclosure may have tightened. Early iterates are proved on demand."""
         if self._enclosure.settled:
             return
-        for stage in self._stages():
+        for stage in self._stages(every_step):
             while not self._enclosure.settled:
                 with np.errstate(all="ignore"):
                     if next(stage, StopIteration) is StopIteration:
@@ -63,14 +64,14 @@ class Ladder:
             if self._enclosure.settled or self._budget.stopped_by:
                 return
 
-    def _stages(self) -> Iterator[Iterator[None]]:
+    def _stages(self, every_step: bool) -> Iterator[Iterator[None]]:
         enclosure = self._enclosure
         if not self._program.costs.values.any():
             enclosure.offer_multipliers(Witness(Numbers.doubles(self._start.y)), "ipm")
-        for propose in self._proposers():
+        for rank, propose in enumerate(self._proposers(every_step)):
             self._looks_solvable = False
             yield self._optimum(propose)
-            if self._looks_solvable and self._method == "auto" and propose is interior.proposals:
+            if self._looks_solvable and self._method == "auto" and rank == 0:
                 continue
             if not enclosure.point:
                 yield self._feasibility(propose)
@@ -78,8 +79,8 @@ class Ladder:
                 yield self._ray(propose)
         yield self._exactly()
 
-    def _proposers(self) -> Iterator[Proposer]:
-        yield interior.proposals
+    def _proposers(self, every_step: bool) -> Iterator[Proposer]:
+        yield partial(interior.proposals, every_step=every_step)
         if self._method == "auto":
             from solver_core.linear import highs  # loading it takes longer than most solves
 

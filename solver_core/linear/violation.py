@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.linear.program import Bounds, Matrix, Program, System
+from solver_core.linear.program import Bounds, Program, System
 from solver_core.linear.proposal import Proposal
 from solver_core.model.numbers import Numbers
 
@@ -25,13 +25,7 @@ class Violation:
         np.maximum.at(sizes, matrix.rows, np.abs(matrix.entries.values))
         weights = np.where(sizes > 0, sizes, 1)[self._source]
         weights *= np.random.default_rng(0).uniform(0.5, 1, count) * np.where(is_lower, 1, -1)
-        copies = matrix.take(self._source)
-        widened = Matrix.from_entries(
-            np.concatenate([copies.rows, np.arange(count)]),
-            np.concatenate([copies.columns, np.full(count, matrix.width)]),
-            Numbers.join([copies.entries, Numbers.doubles(weights)]),
-            (count, matrix.width + 1),
-        )
+        widened = matrix.take(self._source).widened(weights)
         infinity, kept = Numbers.doubles(np.full(count, np.inf)), sides.take(self._source)
         one_sided = Bounds(
             kept.lower.where(is_lower, -infinity), infinity.where(is_lower, kept.upper)

@@ -11,7 +11,21 @@ from solver_core.linear.proofs.correction import correction_radius
 from solver_core.linear.proofs.sums import Ball, offsets, residuals
 from solver_core.linear.proofs.witness import Correction
 from solver_core.model.arrays import Ints
+from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
+
+
+def is_interior(system: System, box: Box) -> bool:
+    """Whether the box's lower corner is strictly inside, and with it a whole neighbourhood."""
+    x, bounds, sides = box.lower, system.bounds, system.sides
+    constant = np.diff(system.matrix.starts) == 0
+    if not ((bounds.lower.up < x) & (x < bounds.upper.down)).all():
+        return False
+    if ((sides.order == 0) & ~constant).any():
+        return False
+    above = residuals(system.matrix, Ball(x), sides.lower)[0]
+    below = residuals(system.matrix, Ball(x), sides.upper)[1]
+    return bool(np.where(constant, (above >= 0) & (below <= 0), (above > 0) & (below < 0)).all())
 
 
 def holds_exactly(system: System, point: list[fmpq]) -> bool:

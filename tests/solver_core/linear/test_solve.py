@@ -19,7 +19,7 @@ from support.programs import INF, as_problem, decimal, dot, planted, program
 def solve(request, monkeypatch):
     """Solves with the proposers before the named one switched off."""
     if request.param != "ipm":
-        monkeypatch.setattr(interior, "proposals", lambda *_: iter(()))
+        monkeypatch.setattr(interior, "proposals", lambda *_, **__: iter(()))
     options = Options(method="auto" if request.param == "highs" else "ipm")
     return lambda parts: engine.solve(as_problem(program(*parts)), options, Budget())
 
