@@ -8,6 +8,7 @@ _HOMES = {
     "CertificateError": "solver_core.model.errors",
     "Connection": "surebound.remote",
     "InputError": "solver_core.model.errors",
+    "Interrupted": "surebound.calls",
     "Interval": "surebound.interval",
     "Model": "surebound.model",
     "ReadWarning": "solver_core.model.errors",
@@ -19,6 +20,7 @@ _HOMES = {
     "narrow": "surebound.local",
     "read": "surebound.local",
     "solve": "surebound.local",
+    "stream": "surebound.local",
     "write": "surebound.local",
 }
 
@@ -27,12 +29,14 @@ if _TYPE_CHECKING:
     from solver_core.model.errors import InputError as InputError
     from solver_core.model.errors import ReadWarning as ReadWarning
     from solver_core.model.errors import SureboundError as SureboundError
+    from surebound.calls import Interrupted as Interrupted
     from surebound.functions import *  # noqa: F403
     from surebound.interval import Interval as Interval
     from surebound.local import check as check
     from surebound.local import narrow as narrow
     from surebound.local import read as read
     from surebound.local import solve as solve
+    from surebound.local import stream as stream
     from surebound.local import write as write
     from surebound.model import Model as Model
     from surebound.remote import Connection as Connection

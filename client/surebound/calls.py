@@ -1,11 +1,14 @@
 """The way from a user's call to a result, whichever side the engine is on."""
 
 import os
+import sys
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from solver_core.background import Background, Listener, Wish
 from solver_core.model.answer import Answer
 from solver_core.model.errors import InputError
 from solver_core.model.options import Options
@@ -16,18 +19,38 @@ from surebound.model import Model
 from surebound.result import Result, result_of
 
 Job = Literal["narrow", "solve"]
-Runner = Callable[[Job, Problem, Options], Answer]
+
+
+class Question(NamedTuple):
+    job: Job
+    problem: Problem
+    options: Options
+
+
+# Without a wish nobody can cancel the work, and without a listener nobody follows it.
+Runner = Callable[[Question, Wish | None, Listener | None], Answer]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a call. `result` is the best answer that was proved by then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the best answer so far is this exception's .result")
+        self.result = result
 
 
 def call(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
-    problem, options = problem_of(model, job), options_of(keywords)
-    result = result_of(run(job, problem, options), problem)
-    path = keywords.get("certificate")
-    if isinstance(path, str | os.PathLike) and (failure := certificates.save(result, path)):
-        # An exception would lose the answer.
-        warnings.warn(failure, stacklevel=3)
-        return replace(result, notes=(*result.notes, failure))
+    question = _question(job, model, job, keywords)
+    # Ctrl-C reaches only the main thread, and a profiler sees only its own.
+    if threading.current_thread() is not threading.main_thread() or sys.getprofile():
+        return _delivered(run(question, None, None), question, keywords)
+    (result,) = _results(lambda wish, _: run(question, wish, None), question, keywords)
     return result
+
+
+def follow(run: Runner, model: Model, keywords: Keywords) -> Generator[Result, None, None]:
+    question = _question("solve", model, "stream", keywords)
+    return _results(lambda wish, listener: run(question, wish, listener), question, keywords)
 
 
 def problem_of(model: Model, taker: str) -> Problem:
@@ -36,3 +59,44 @@ def problem_of(model: Model, taker: str) -> Problem:
             f"{taker} takes a Model, not a {type(model).__name__}; surebound.read loads a file"
         )
     return model._problem()
+
+
+def _question(job: Job, model: Model, taker: str, keywords: Keywords) -> Question:
+    problem, options = problem_of(model, taker), options_of(keywords)
+    options.outer_indices(problem)  # refuses an unknown name
+    return Question(job, problem, options)
+
+
+def _results(
+    work: Callable[[Wish, Listener], Answer], question: Question, keywords: Keywords
+) -> Generator[Result, None, None]:
+    background = Background(work)
+    try:
+        background.start()
+        try:
+            for answer in background.on_the_way():
+                yield result_of(answer, question.problem)
+        except KeyboardInterrupt:
+            background.cancel()
+            raise Interrupted(_delivered(background.final(), question, keywords)) from None
+        yield _delivered(background.final(), question, keywords)
+    finally:
+        background.cancel()
+
+
+def _delivered(answer: Answer, question: Question, keywords: Keywords) -> Result:
+    result = result_of(answer, question.problem)
+    path = keywords.get("certificate")
+    if isinstance(path, str | os.PathLike) and (failure := certificates.save(result, path)):
+        # An exception would lose the answer.
+        warnings.warn(failure, stacklevel=_callers_level())
+        return replace(result, notes=(*result.notes, failure))
+    return result
+
+
+def _callers_level() -> int:
+    """The stack level of the user's own code, as seen by the function that asks."""
+    level = 1
+    while sys._getframe(level).f_globals.get("__package__") == __package__:
+        level += 1
+    return level

@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import io
 import os
+import re
 import sys
+import threading
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from pathlib import Path
@@ -13,7 +15,7 @@ from typing import TYPE_CHECKING, NoReturn, cast
 
 import surebound
 from solver_core.model.errors import InputError, SureboundError
-from solver_core.model.options import METHODS
+from solver_core.model.options import EXACT_OPTIONS, METHODS, parse_exact
 from surebound.keywords import Keywords, options_of
 from surebound.text import harmless
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 _COMMANDS = {
     "narrow": "domains that hold every feasible point; ignores the objective",
-    "solve": "a proved optimum, and domains that hold every optimal point",
+    "solve": "a proved optimum, and domains that hold every epsilon-optimal point",
     "check": "verify a certificate against its model, without the solver",
 }
 
@@ -46,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tell("out of memory")
     except KeyboardInterrupt:
         _tell("interrupted")
+        if threading.active_count() > 1:
+            os._exit(130)  # an orderly exit would wait for the work to end
         return 130
     return 1
 
@@ -83,10 +87,21 @@ def _add_options(command: argparse.ArgumentParser) -> None:
     add("--method", choices=METHODS, help="ipm: no outside solver proposes anything")
     add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
     add("--certificate", metavar="OUT", help="write a proof of an LP's answer, for surebound check")
+    add("--robust", action="store_true", help="constraints hold for all values of uncertain data")
+    add("--uncertainty", metavar="R", help="every inexact coefficient has this relative error")
+    add("--inner", action="store_true", help="a box of feasible, epsilon-optimal points")
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--outer", action="store_true", help="make every domain tight")
+    add("--outer-of", type=_names, action="extend", metavar="A,B", help="make only these tight")
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--epsilon", metavar="E", help="admit points whose value is within E of the optimum")
+    add("--relative-epsilon", metavar="E", help="the same, within E times the point's own value")
 
 
 def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
+    """A comma in brackets, as in x(1,2), is part of a name."""
+    names = re.findall(r"(?:\([^()]*\)|\[[^\[\]]*\]|[^,])+", text)
+    return [name.strip() for name in names if name.strip()]
 
 
 def _check(arguments: argparse.Namespace) -> int:
@@ -114,13 +129,22 @@ def _ask(arguments: argparse.Namespace) -> int:
 
 def _answer(arguments: argparse.Namespace) -> Result:
     flags = {name: getattr(arguments, name) for name in Keywords.__annotations__}
+    for name in EXACT_OPTIONS:
+        if flags[name] is not None:
+            flags[name] = parse_exact(flags[name], name)
+    if arguments.outer_of is not None:
+        flags["outer"] = arguments.outer_of
     keywords = cast(Keywords, {name: value for name, value in flags.items() if value is not None})
     options_of(keywords)  # a wrong flag should not wait for a long file to be read
     keywords["certificate"] = arguments.certificate is not None  # saved once the answer is out
     address = arguments.server
     with nullcontext(surebound) if address is None else surebound.connect(address) as solver:
         run = solver.narrow if arguments.command == "narrow" else solver.solve
-        result: Result = run(_read(arguments.file), **keywords)
+        model = _read(arguments.file)
+        try:
+            result: Result = run(model, **keywords)
+        except surebound.Interrupted as interruption:
+            result = interruption.result
     return result
 
 

@@ -1,15 +1,15 @@
 """Reading and solving in the caller's own process."""
 
 import os
+from collections.abc import Generator
 from typing import Unpack
 
 from solver_core import formats
+from solver_core.background import Listener, Wish
 from solver_core.budget import Budget
 from solver_core.model.answer import Answer
-from solver_core.model.options import Options
-from solver_core.model.problem import Problem
 from solver_core.model.validation import validate
-from surebound.calls import Job, call, problem_of
+from surebound.calls import Question, call, follow, problem_of
 from surebound.certificates import Verdict, verdict_of
 from surebound.keywords import Keywords
 from surebound.model import Model
@@ -32,8 +32,16 @@ def narrow(model: Model, **options: Unpack[Keywords]) -> Result:
 
 
 def solve(model: Model, **options: Unpack[Keywords]) -> Result:
-    """An enclosure of the optimum, and domains that hold every optimal point."""
+    """An enclosure of the optimum, and domains that hold every ε-optimal point."""
     return call(_run, "solve", model, options)
+
+
+def stream(model: Model, **options: Unpack[Keywords]) -> Generator[Result, None, None]:
+    """Ever tighter results, each valid by itself, and last the result of `solve`.
+
+    A loop that falls behind gets the latest one. Leaving the loop cancels the work.
+    """
+    return follow(_run, model, options)
 
 
 def check(model: Model, certificate: bytes | str | os.PathLike[str]) -> Verdict:
@@ -43,9 +51,11 @@ def check(model: Model, certificate: bytes | str | os.PathLike[str]) -> Verdict:
     return verdict_of(problem, certificate)
 
 
-def _run(job: Job, problem: Problem, options: Options) -> Answer:
+def _run(question: Question, wish: Wish | None, listener: Listener | None) -> Answer:
     from solver_core import engine  # slow to load, and a client of a server never needs it
 
+    job, problem, options = question
     validate(problem)
     run = engine.narrow if job == "narrow" else engine.solve
-    return run(problem, options, Budget(options.time_limit))
+    budget = Budget(options.time_limit, lambda: wish is not None and wish.cancelled())
+    return run(problem, options, budget, listener)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Generator
+from dataclasses import replace
 from typing import Self, Unpack
 
 import grpc
+import numpy as np
 
-from solver_core.model.answer import Answer
+from solver_core.background import Listener, Wish
+from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.box import Box
 from solver_core.model.errors import InputError, SureboundError
-from solver_core.model.options import Options
-from solver_core.model.problem import Problem
-from surebound.calls import Job, call
+from surebound.calls import Question, call, follow
 from surebound.keywords import Keywords
 from surebound.model import Model
 from surebound.result import Result
@@ -19,6 +23,9 @@ from surebound_proto.problems import write_problem
 from surebound_proto.records import decode_answer, encode_options
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_proto.transport import CHANNEL_OPTIONS, DEFAULT_ADDRESS, host_of
+
+# How stale the answer may be that a call without a listener holds in case of Ctrl-C.
+_STANDBY_SECONDS = 0.1
 
 
 class ServerError(SureboundError):
@@ -31,7 +38,7 @@ def connect(address: str = DEFAULT_ADDRESS) -> Connection:
 
 
 class Connection:
-    """Gives the answers of `surebound.narrow` and `surebound.solve`. Threads may share one."""
+    """Gives the answers of `surebound.narrow`, `solve` and `stream`. Threads may share one."""
 
     def __init__(self, address: str) -> None:
         host = host_of(address)
@@ -49,6 +56,9 @@ class Connection:
     def solve(self, model: Model, **options: Unpack[Keywords]) -> Result:
         return call(self._run, "solve", model, options)
 
+    def stream(self, model: Model, **options: Unpack[Keywords]) -> Generator[Result, None, None]:
+        return follow(self._run, model, options)
+
     def close(self) -> None:
         """Also cancels the calls that are still running."""
         self._closed = True
@@ -60,17 +70,40 @@ class Connection:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _run(self, job: Job, problem: Problem, options: Options) -> Answer:
+    def _run(self, question: Question, wish: Wish | None, listener: Listener | None) -> Answer:
         if self._closed:
             raise ServerError(f"the connection to {self._address} is closed")
-        kind = pb.NarrowRequest if job == "narrow" else pb.SolveRequest
-        send = self._stub.Narrow if job == "narrow" else self._stub.Solve
-        request = kind(options=encode_options(options))
-        write_problem(problem, request.model)
+        request = pb.StreamRequest(interval=0 if listener else _STANDBY_SECONDS)
+        asked = getattr(request, question.job)
+        asked.options.CopyFrom(encode_options(question.options))
+        write_problem(question.problem, asked.model)
         try:
-            return decode_answer(send(request).result)
+            if wish is not None:
+                return self._stream(question, request, wish, listener)
+            send = self._stub.Narrow if question.job == "narrow" else self._stub.Solve
+            return decode_answer(send(asked).result)
         except grpc.RpcError as error:
             raise self._explained(error) from None
+
+    def _stream(
+        self, question: Question, request: pb.StreamRequest, wish: Wish, listener: Listener | None
+    ) -> Answer:
+        """A cancelled call gets no last word from the server, so the latest answer stands."""
+        responses, latest = self._stub.Stream(request), None
+        wish.add_done_callback(lambda _: responses.cancel())
+        try:
+            for latest in responses:
+                if listener and not latest.final:
+                    listener(decode_answer(latest.result))
+        except grpc.RpcError:
+            if not wish.cancelled():
+                raise
+        if latest is not None and latest.final:
+            return decode_answer(latest.result)
+        if not wish.cancelled():
+            raise ServerError(f"the server at {self._address} sent no final answer")
+        answer = _nothing_proved(question) if latest is None else decode_answer(latest.result)
+        return replace(answer, stopped_by=Stop.CANCELLED, progress=None)
 
     def _explained(self, error: grpc.RpcError) -> SureboundError:
         code, details = error.code(), error.details() or "no details"
@@ -80,3 +113,10 @@ class Connection:
             cause = details.rpartition(": ")[2]  # gRPC ends a long chain with the root cause
             return ServerError(f"cannot reach a server at {self._address}: {cause}")
         return ServerError(f"the server at {self._address} answered {code.name}: {details}")
+
+
+def _nothing_proved(question: Question) -> Answer:
+    far = np.full(len(question.problem.variables), math.inf)
+    optimising = question.job == "solve" and question.problem.objective is not None
+    objective = (-math.inf, math.inf) if optimising else None
+    return Answer(status=Status.NARROWED, objective=objective, domains=Box(-far, far))

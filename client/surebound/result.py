@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import overload
+from typing import NamedTuple, TypeVar, overload
 
 from solver_core.model.answer import Answer, Provenance, Status, Stop
 from solver_core.model.arrays import Ints
@@ -17,24 +17,28 @@ from surebound.interval import Interval
 from surebound.vectors import VariableArray
 
 _SHOWN = 10
+_Pair = TypeVar("_Pair")
 
 
-class Intervals(Mapping[str, Interval]):
-    """An interval for each variable, in the model's order. Each is made when it is asked for."""
+class ByVariable(Mapping[str, _Pair]):
+    """A pair for each variable, in the model's order. Each is made when it is asked for."""
 
-    def __init__(self, names: tuple[str, ...], box: Box) -> None:
+    def __init__(
+        self, names: tuple[str, ...], box: Box, pair: Callable[[float, float], _Pair]
+    ) -> None:
         self._names = names
         self._box = box
+        self._pair = pair
 
     @overload
-    def __getitem__(self, key: str | Variable) -> Interval: ...
+    def __getitem__(self, key: str | Variable) -> _Pair: ...
     @overload
-    def __getitem__(self, key: VariableArray) -> list[Interval]: ...
-    def __getitem__(self, key: str | Variable | VariableArray) -> Interval | list[Interval]:
+    def __getitem__(self, key: VariableArray) -> list[_Pair]: ...
+    def __getitem__(self, key: str | Variable | VariableArray) -> _Pair | list[_Pair]:
         if isinstance(key, VariableArray):
             return [self[name] for name in key.names]
         index = self._indices[key.name if isinstance(key, Variable) else key]
-        return Interval(self._box.lower.item(index), self._box.upper.item(index))
+        return self._pair(self._box.lower.item(index), self._box.upper.item(index))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -51,6 +55,16 @@ class Intervals(Mapping[str, Interval]):
     @cached_property
     def _indices(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self._names)}
+
+
+Intervals = ByVariable[Interval]
+
+
+class Gaps(NamedTuple):
+    """At most how far each end of a domain is from the best possible. Infinite if unknown."""
+
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -74,9 +88,21 @@ class Result:
     objective: Interval | None
     """Encloses the optimal value."""
     domains: Intervals | None
-    """Holds every solution; under `solve` with an objective, every optimal one."""
+    """Holds every solution; under `solve` with an objective, every ε-optimal one."""
     point: Intervals | None
     """A box that holds a feasible point."""
+    inner: Intervals | None
+    """A box of which every point is feasible and ε-optimal."""
+    outer_gaps: ByVariable[Gaps] | None
+    """How tight `domains` is proved to be."""
+    point_epsilon: float | None
+    """The feasible point in `point` is ε-optimal for this ε."""
+    point_relative_epsilon: float | None
+    """Likewise, in the relative sense."""
+    stably_feasible: bool | None
+    """True if that is proved, False if it is not proved, and None where it does not apply."""
+    progress: tuple[int, int] | None
+    """In a stream: the ends or boxes that are done, and their total."""
     modules: Mapping[str, tuple[str, ...]]
     """The names of the constraints that each module took."""
     proofs: Mapping[str, Provenance]
@@ -98,9 +124,9 @@ def result_of(answer: Answer, problem: Problem) -> Result:
     constraints, variables = problem.constraint_names, problem.variables.names
 
     def named(box: Box | None) -> Intervals | None:
-        return None if box is None else Intervals(variables, box)
+        return None if box is None else ByVariable(variables, box, Interval)
 
-    conflict = None
+    gaps, conflict = answer.outer_gaps, None
     if found := answer.conflict:
         bounds = _picked(variables, found.lower), _picked(variables, found.upper)
         conflict = Conflict(_picked(constraints, found.constraints), *bounds)
@@ -111,6 +137,12 @@ def result_of(answer: Answer, problem: Problem) -> Result:
         objective=None if answer.objective is None else Interval(*map(float, answer.objective)),
         domains=named(answer.domains),
         point=named(answer.point),
+        inner=named(answer.inner),
+        outer_gaps=None if gaps is None else ByVariable(variables, gaps, Gaps),
+        point_epsilon=answer.point_epsilon,
+        point_relative_epsilon=answer.point_relative_epsilon,
+        stably_feasible=answer.stably_feasible,
+        progress=answer.progress,
         modules={module: _picked(constraints, taken) for module, taken in answer.modules.items()},
         proofs=answer.proofs,
         conflict=conflict,

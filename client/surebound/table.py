@@ -1,13 +1,16 @@
-"""A result as a short table. Every interval is rounded outward, so the text is true as well."""
+"""A result as a short table. Every number is rounded to its safe side, so the text is true too."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver_core.model.answer import Status, Stop
+from solver_core.model.arrays import Ints
+from solver_core.model.box import Box
 from surebound.interval import Interval
 from surebound.text import harmless, width
 
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
 
 _DOMAIN_DIGITS = 7
 _OBJECTIVE_DIGITS = 12
+_GAP_DIGITS = 2
 _SHOWN_VARIABLES = 20
 _SHOWN_CONSTRAINTS = 4
 _SHOWN_IN_CONFLICT = 12
@@ -38,7 +42,7 @@ _MEANINGS = {
 def table_of(result: Result, everything: bool = False) -> str:
     lines = _aligned(list(_summary(result, everything)), right=())
     if result.domains:
-        lines += ["", *_variables(result.domains, result.point, everything)]
+        lines += ["", *_variables(result, result.domains, everything)]
     return "\n".join(lines)
 
 
@@ -59,6 +63,7 @@ def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
         yield "stopped by", f"{result.stopped_by} ({_MEANINGS[result.stopped_by]})"
     if result.objective is not None:
         yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
+    yield from _estimates(result)
     if proofs := result.proofs.items():
         ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
         yield "proofs", harmless("; ".join(ways))
@@ -79,6 +84,27 @@ def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     yield "seconds", f"{result.seconds:.3f}"
 
 
+def _estimates(result: Result) -> Iterator[tuple[str, str]]:
+    senses = {"absolute": result.point_epsilon, "relative": result.point_relative_epsilon}
+    known = [
+        f"{_at_most(value)} {sense}"
+        for sense, value in senses.items()
+        if value is not None and value < np.inf
+    ]
+    if known:
+        yield "point's epsilon", f"at most {', '.join(known)}"
+    if result.stably_feasible is not None:
+        yield "stably feasible", "proved" if result.stably_feasible else "not proved"
+    if result.outer_gaps:
+        gaps = np.concatenate(result.outer_gaps._box)
+        proved = gaps[np.isfinite(gaps)]
+        count, worst = f"{len(proved):,} of {len(gaps):,} ends", _at_most(proved.max(initial=0))
+        within = f"{count} are within {worst} of the best possible"
+        yield "outer box", within if len(proved) else "no end is proved to be tight"
+    if result.progress:
+        yield "progress", "{:,} of {:,}".format(*result.progress)
+
+
 def _listed(names: Sequence[str], most: int, everything: bool) -> str:
     shown = names if everything else names[:most]
     text = ", ".join(_name(name, everything) for name in shown)
@@ -86,24 +112,56 @@ def _listed(names: Sequence[str], most: int, everything: bool) -> str:
     return f"{text} and {hidden:,} more" if hidden else text
 
 
-def _variables(domains: Intervals, point: Intervals | None, everything: bool) -> list[str]:
-    count = len(domains) if everything else _SHOWN_VARIABLES
-    columns = [["variable", *(_name(name, everything) for name in domains._names[:count])]]
-    columns += map(list, zip(("lower", "upper"), *_ends(domains, count), strict=True))
-    if point is not None:
-        boxes = (lo if lo == hi else f"[{lo}, {hi}]" for lo, hi in _ends(point, count))
-        columns.append(["feasible point", *boxes])
+def _variables(result: Result, domains: Intervals, everything: bool) -> list[str]:
+    shown = np.arange(len(domains)) if everything else _chosen(result, len(domains))
+    names = (_name(domains._names[index], everything) for index in shown.tolist())
+    ends = (_outward(*pair) for pair in _pairs(domains._box, shown))
+    columns = [["variable", *names], *map(list, zip(("lower", "upper"), *ends, strict=True))]
+    if result.point is not None:
+        ends = (_outward(*pair) for pair in _pairs(result.point._box, shown))
+        columns.append(["feasible point", *(_span(*pair) for pair in ends)])
+    if result.inner is not None:
+        ends = (_inward(*pair) for pair in _pairs(result.inner._box, shown))
+        columns.append(["inner box", *(_span(*pair) for pair in ends)])
     lines = _aligned(list(zip(*columns, strict=True)), right=(1, 2))
-    if len(domains) > count:
-        lines.append(f"... and {len(domains) - count:,} more (--all shows them)")
+    if len(domains) > len(shown):
+        lines.append(f"... and {len(domains) - len(shown):,} more (--all shows them)")
         lines.append(_census(domains))
     return lines
 
 
-def _ends(intervals: Intervals, count: int) -> list[list[str]]:
-    lower, upper = (ends[:count].tolist() for ends in intervals._box)
-    texts = (f"{interval:.{_DOMAIN_DIGITS}}" for interval in map(Interval, lower, upper))
-    return [text.strip("[]").split(", ") for text in texts]
+def _chosen(result: Result, count: int) -> Ints:
+    """The variables of a short table, in order. Those with a tight end get a place first."""
+    if result.outer_gaps is None:
+        return np.arange(min(count, _SHOWN_VARIABLES))
+    loose = np.isinf(result.outer_gaps._box).all(axis=0)
+    return np.sort(np.argsort(loose, kind="stable")[:_SHOWN_VARIABLES])
+
+
+def _pairs(box: Box, shown: Ints) -> Iterator[tuple[float, float]]:
+    return zip(box.lower[shown].tolist(), box.upper[shown].tolist(), strict=True)
+
+
+def _span(lo: str, hi: str) -> str:
+    return lo if lo == hi else f"[{lo}, {hi}]"
+
+
+def _outward(lo: float, hi: float, digits: int = _DOMAIN_DIGITS) -> list[str]:
+    return f"{Interval(lo, hi):.{digits}}".strip("[]").split(", ")
+
+
+def _inward(lo: float, hi: float) -> list[str]:
+    """With as many digits as it takes to keep the ends apart."""
+    for digits in (_DOMAIN_DIGITS, 12, 17):
+        low = _outward(lo, lo, digits)[1] if lo > -np.inf else _outward(lo, hi)[0]
+        high = _outward(hi, hi, digits)[0] if hi < np.inf else _outward(lo, hi)[1]
+        if Decimal(low) < Decimal(high):
+            return [low, high]
+    return [str(Decimal(lo + 0.0)), str(Decimal(hi + 0.0))]
+
+
+def _at_most(value: float) -> str:
+    return _outward(0.0, float(value), _GAP_DIGITS)[1]
 
 
 def _census(domains: Intervals) -> str:

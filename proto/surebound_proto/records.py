@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from solver_core.model.answer import Answer, Conflict, Provenance, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.errors import SureboundError
-from solver_core.model.options import Options
+from solver_core.model.options import EXACT_OPTIONS, Options, parse_exact
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.arrays import pack, unpack
 
@@ -69,6 +70,17 @@ def _decode_conflict(message: pb.Conflict) -> Conflict:
     return Conflict(*(np.array(part[:], dtype=np.int64) for part in parts))
 
 
+def _encode_selection(chosen: bool | tuple[str, ...]) -> pb.VariableSelection | None:
+    if isinstance(chosen, bool):
+        return pb.VariableSelection(all=True) if chosen else None
+    return pb.VariableSelection(names=chosen)
+
+
+def _exact_codec(name: str) -> Codec:
+    return Codec(lambda number: str(number) if number else None, partial(parse_exact, name=name))
+
+
+_FLAG = Codec(bool, bool)
 _NUMBER = Codec(float, float)
 _TEXT = Codec(str, str)
 _BOX = Codec(_encode_box, _decode_box)
@@ -81,7 +93,11 @@ OPTION_FIELDS = {
     "tolerance": _NUMBER,
     "method": _TEXT,
     "modules": Codec(lambda names: pb.ModuleSelection(names=names), lambda wire: tuple(wire.names)),
-    "certificate": Codec(bool, bool),
+    "certificate": _FLAG,
+    "outer": Codec(_encode_selection, lambda wire: wire.all or tuple(wire.names)),
+    "inner": _FLAG,
+    "robust": _FLAG,
+    **{name: _exact_codec(name) for name in EXACT_OPTIONS},
 }
 
 ANSWER_FIELDS = {
@@ -90,6 +106,15 @@ ANSWER_FIELDS = {
     "objective": _INTERVAL,
     "domains": _BOX,
     "point": _BOX,
+    "inner": _BOX,
+    "outer_gaps": _BOX,
+    "point_epsilon": _NUMBER,
+    "point_relative_epsilon": _NUMBER,
+    "stably_feasible": _FLAG,
+    "progress": Codec(
+        lambda counts: pb.Progress(done=counts[0], total=counts[1]),
+        lambda wire: (wire.done, wire.total),
+    ),
     "modules": Codec(_encode_claims, _decode_claims),
     "proofs": Codec(_encode_proofs, _decode_proofs),
     "conflict": Codec(_encode_conflict, _decode_conflict),

@@ -139,19 +139,59 @@ class SolveResponse(_message.Message):
     names: Names
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
+class StreamRequest(_message.Message):
+    __slots__ = ("narrow", "solve", "interval")
+    NARROW_FIELD_NUMBER: _ClassVar[int]
+    SOLVE_FIELD_NUMBER: _ClassVar[int]
+    INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    narrow: NarrowRequest
+    solve: SolveRequest
+    interval: float
+    def __init__(self, narrow: _Optional[_Union[NarrowRequest, _Mapping]] = ..., solve: _Optional[_Union[SolveRequest, _Mapping]] = ..., interval: _Optional[float] = ...) -> None: ...
+
+class StreamResponse(_message.Message):
+    __slots__ = ("result", "names", "final")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    FINAL_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    final: bool
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ..., final: bool = ...) -> None: ...
+
 class Options(_message.Message):
-    __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate")
+    __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate", "epsilon", "relative_epsilon", "outer", "inner", "robust", "uncertainty")
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     MODULES_FIELD_NUMBER: _ClassVar[int]
     CERTIFICATE_FIELD_NUMBER: _ClassVar[int]
+    EPSILON_FIELD_NUMBER: _ClassVar[int]
+    RELATIVE_EPSILON_FIELD_NUMBER: _ClassVar[int]
+    OUTER_FIELD_NUMBER: _ClassVar[int]
+    INNER_FIELD_NUMBER: _ClassVar[int]
+    ROBUST_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     time_limit: float
     tolerance: float
     method: str
     modules: ModuleSelection
     certificate: bool
-    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ..., certificate: bool = ...) -> None: ...
+    epsilon: str
+    relative_epsilon: str
+    outer: VariableSelection
+    inner: bool
+    robust: bool
+    uncertainty: str
+    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ..., certificate: bool = ..., epsilon: _Optional[str] = ..., relative_epsilon: _Optional[str] = ..., outer: _Optional[_Union[VariableSelection, _Mapping]] = ..., inner: bool = ..., robust: bool = ..., uncertainty: _Optional[str] = ...) -> None: ...
+
+class VariableSelection(_message.Message):
+    __slots__ = ("all", "names")
+    ALL_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    all: bool
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, all: bool = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ModuleSelection(_message.Message):
     __slots__ = ("names",)
@@ -274,7 +314,7 @@ class Objective(_message.Message):
     def __init__(self, maximize: bool = ..., costs: _Optional[_Union[Ranges, _Mapping]] = ..., offset: _Optional[_Union[Ranges, _Mapping]] = ..., root: _Optional[int] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds", "proofs", "conflict", "certificate")
+    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds", "proofs", "conflict", "certificate", "inner", "outer_gaps", "point_epsilon", "point_relative_epsilon", "stably_feasible", "progress")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOPPED_BY_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -286,6 +326,12 @@ class Result(_message.Message):
     PROOFS_FIELD_NUMBER: _ClassVar[int]
     CONFLICT_FIELD_NUMBER: _ClassVar[int]
     CERTIFICATE_FIELD_NUMBER: _ClassVar[int]
+    INNER_FIELD_NUMBER: _ClassVar[int]
+    OUTER_GAPS_FIELD_NUMBER: _ClassVar[int]
+    POINT_EPSILON_FIELD_NUMBER: _ClassVar[int]
+    POINT_RELATIVE_EPSILON_FIELD_NUMBER: _ClassVar[int]
+    STABLY_FEASIBLE_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stopped_by: Stop
     objective: Interval
@@ -297,7 +343,21 @@ class Result(_message.Message):
     proofs: _containers.RepeatedCompositeFieldContainer[Proof]
     conflict: Conflict
     certificate: bytes
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., proofs: _Optional[_Iterable[_Union[Proof, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., certificate: _Optional[bytes] = ...) -> None: ...
+    inner: Box
+    outer_gaps: Box
+    point_epsilon: float
+    point_relative_epsilon: float
+    stably_feasible: bool
+    progress: Progress
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., proofs: _Optional[_Iterable[_Union[Proof, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., certificate: _Optional[bytes] = ..., inner: _Optional[_Union[Box, _Mapping]] = ..., outer_gaps: _Optional[_Union[Box, _Mapping]] = ..., point_epsilon: _Optional[float] = ..., point_relative_epsilon: _Optional[float] = ..., stably_feasible: bool = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ("done", "total")
+    DONE_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
+    done: int
+    total: int
+    def __init__(self, done: _Optional[int] = ..., total: _Optional[int] = ...) -> None: ...
 
 class Proof(_message.Message):
     __slots__ = ("claim", "route", "rung")

@@ -47,6 +47,11 @@ class SolverServiceStub(object):
                 request_serializer=surebound__proto_dot_solver__pb2.SolveRequest.SerializeToString,
                 response_deserializer=surebound__proto_dot_solver__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.Stream = channel.unary_stream(
+                '/surebound.v1.SolverService/Stream',
+                request_serializer=surebound__proto_dot_solver__pb2.StreamRequest.SerializeToString,
+                response_deserializer=surebound__proto_dot_solver__pb2.StreamResponse.FromString,
+                _registered_method=True)
 
 
 class SolverServiceServicer(object):
@@ -69,6 +74,14 @@ class SolverServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Stream(self, request, context):
+        """Either question, answered with ever tighter results. Each is valid by itself, and the last is
+        the final one. A reader that falls behind misses some. Cancelling the call stops the work.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SolverServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -81,6 +94,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Solve,
                     request_deserializer=surebound__proto_dot_solver__pb2.SolveRequest.FromString,
                     response_serializer=surebound__proto_dot_solver__pb2.SolveResponse.SerializeToString,
+            ),
+            'Stream': grpc.unary_stream_rpc_method_handler(
+                    servicer.Stream,
+                    request_deserializer=surebound__proto_dot_solver__pb2.StreamRequest.FromString,
+                    response_serializer=surebound__proto_dot_solver__pb2.StreamResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -140,6 +158,33 @@ class SolverService(object):
             '/surebound.v1.SolverService/Solve',
             surebound__proto_dot_solver__pb2.SolveRequest.SerializeToString,
             surebound__proto_dot_solver__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Stream(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/surebound.v1.SolverService/Stream',
+            surebound__proto_dot_solver__pb2.StreamRequest.SerializeToString,
+            surebound__proto_dot_solver__pb2.StreamResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,13 +1,14 @@
-"""Runs one request, from its bytes to those of its response. Knows nothing of gRPC."""
+"""Runs one request, from its bytes to those of its responses. Knows nothing of gRPC."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
 from solver_core import engine, formats
+from solver_core.background import Background, Listener
 from solver_core.budget import Budget
 from solver_core.model.answer import Answer
 from solver_core.model.errors import InputError
@@ -19,12 +20,13 @@ from surebound_proto.problems import read_problem
 from surebound_proto.records import decode_options, encode_answer
 
 Request = pb.NarrowRequest | pb.SolveRequest
+_M = TypeVar("_M", bound=Message)
 
 
 class Method(NamedTuple):
     request: type[Request]
     response: type[pb.NarrowResponse | pb.SolveResponse]
-    run: Callable[[Problem, Options, Budget], Answer]
+    run: Callable[[Problem, Options, Budget, Listener | None], Answer]
 
 
 METHODS = {
@@ -36,25 +38,61 @@ METHODS = {
 def run_request(method_name: str, payload: bytes, call: Budget) -> bytes:
     """`call` holds the caller's deadline and cancellation. Any mistake raises InputError."""
     method = METHODS[method_name]
-    request = _parse(method.request, payload)
-    options = decode_options(request.options)
-    warnings: list[str] = []
-    problem = _problem_of(request, warnings.append)
-
-    seconds = call.seconds_left
-    if options.time_limit is not None:
-        seconds = min(seconds, options.time_limit)
-    answer = method.run(problem, options, Budget(seconds, lambda: call.stopped_by == "cancelled"))
-
-    answer = replace(answer, notes=(*warnings, *answer.notes))
-    response = method.response(result=encode_answer(answer))
-    if request.HasField("file"):
-        response.names.variables.extend(problem.variables.names)
-        response.names.constraints.extend(problem.constraint_names)
-    return response.SerializeToString()
+    question = _Question(method, _parse(method.request, payload))
+    return method.response(**question.fields(question.answer(call))).SerializeToString()
 
 
-def _parse(kind: type[Request], payload: bytes) -> Request:
+def stream_request(payload: bytes, call: Budget) -> Iterator[bytes]:
+    """Like `run_request`, with the answers on the way before the final one."""
+    request = _parse(pb.StreamRequest, payload)
+    if not (job := request.WhichOneof("question")):
+        raise InputError("the request has neither narrow nor solve")
+    if not request.interval >= 0:
+        raise InputError(f"interval must be at least 0, not {request.interval}")
+    question = _Question(METHODS[job.title()], getattr(request, job))
+    background = Background(lambda wish, listener: question.answer(call, listener, wish.cancelled))
+    background.start()
+    try:
+        for answer in background.on_the_way(request.interval):
+            yield pb.StreamResponse(**question.fields(answer)).SerializeToString()
+    finally:
+        background.cancel()
+    yield pb.StreamResponse(**question.fields(background.final()), final=True).SerializeToString()
+
+
+class _Question:
+    """A request that has been read and found sound."""
+
+    def __init__(self, method: Method, request: Request) -> None:
+        self._run = method.run
+        self._options = decode_options(request.options)
+        self._warnings: list[str] = []
+        self._problem = problem = _problem_of(request, self._warnings.append)
+        self._options.outer_indices(problem)  # refuses an unknown name
+        self._names = None
+        if request.HasField("file"):
+            variables, constraints = problem.variables.names, problem.constraint_names
+            self._names = pb.Names(variables=variables, constraints=constraints)
+
+    def answer(
+        self,
+        call: Budget,
+        listener: Listener | None = None,
+        abandoned: Callable[[], bool] = lambda: False,
+    ) -> Answer:
+        seconds = call.seconds_left
+        if self._options.time_limit is not None:
+            seconds = min(seconds, self._options.time_limit)
+        budget = Budget(seconds, lambda: call.stopped_by == "cancelled" or abandoned())
+        return self._run(self._problem, self._options, budget, listener)
+
+    def fields(self, answer: Answer) -> dict[str, Any]:
+        """What every kind of response holds."""
+        answer = replace(answer, notes=(*self._warnings, *answer.notes))
+        return {"result": encode_answer(answer), "names": self._names}
+
+
+def _parse(kind: type[_M], payload: bytes) -> _M:
     try:
         request = kind.FromString(payload)
     except DecodeError:

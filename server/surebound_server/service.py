@@ -3,7 +3,9 @@
 import logging
 import threading
 import traceback
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 
 import grpc
@@ -12,7 +14,7 @@ from solver_core.budget import Budget
 from solver_core.model.errors import InputError, SureboundError
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.transport import SERVER_OPTIONS, host_of
-from surebound_server.requests import METHODS, run_request
+from surebound_server.requests import METHODS, run_request, stream_request
 
 SERVICE = pb.DESCRIPTOR.services_by_name["SolverService"].full_name
 # Details travel percent-encoded, up to three times as long, in headers that are lost past 8 KiB.
@@ -33,6 +35,7 @@ class Service:
             name: grpc.unary_unary_rpc_method_handler(partial(self._handle, name))
             for name in METHODS
         }
+        handlers["Stream"] = grpc.unary_stream_rpc_method_handler(self._handle_stream)
         self._server = grpc.server(
             ThreadPoolExecutor(),
             [grpc.method_handlers_generic_handler(SERVICE, handlers)],
@@ -54,12 +57,22 @@ class Service:
         stopped.wait()
 
     def _handle(self, method: str, payload: bytes, context: grpc.ServicerContext) -> bytes:
+        with self._call(method, context) as call:
+            return run_request(method, payload, call)
+
+    def _handle_stream(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
+        with self._call("Stream", context) as call:
+            yield from stream_request(payload, call)
+
+    @contextmanager
+    def _call(self, method: str, context: grpc.ServicerContext) -> Iterator[Budget]:
         ended = threading.Event()
         if not context.add_callback(ended.set):
             ended.set()
         call = Budget(_working_time(context), lambda: ended.is_set() or self._stopping.is_set())
         try:
-            return run_request(method, payload, call)
+            yield call
+            return
         except InputError as error:
             code, details = grpc.StatusCode.INVALID_ARGUMENT, str(error)
         except SureboundError as error:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Rational, Real
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from solver_core.model.errors import InputError
@@ -16,6 +19,10 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "ipm")
 EXACT_OPTIONS = ("epsilon", "relative_epsilon", "uncertainty")
+
+_MAX_BITS = 4096  # room for any double
+# Bounded, so that no text takes long to read.
+_NUMBER = re.compile(r"[-+]?[\d.]{1,1300}(/\d{1,1300}|[eE][-+]?\d{1,3})?", re.ASCII)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,14 +51,13 @@ class Options:
         if self.method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
         for name in EXACT_OPTIONS:
-            value = getattr(self, name)
-            if not (isinstance(value, Rational | float) and 0 <= float(value) < math.inf):
-                raise InputError(f"{name} must be a finite number that is at least 0, not {value}")
-            object.__setattr__(self, name, Fraction(value))
+            object.__setattr__(self, name, _fraction(getattr(self, name), name))
         if self.epsilon and self.relative_epsilon:
             raise InputError("give epsilon or relative_epsilon, not both")
         if self.relative_epsilon >= 1:
-            raise InputError(f"relative_epsilon must be below 1, not {self.relative_epsilon}")
+            raise InputError(
+                f"relative_epsilon must be below 1, not {float(self.relative_epsilon)}"
+            )
 
     def outer_indices(self, problem: Problem) -> Ints:
         """The variables whose domains are to be tight, ascending. Empty if none is."""
@@ -65,3 +71,20 @@ class Options:
             if name not in indices:
                 raise InputError(f"outer names {name!r}, which is no variable of the model")
         return np.array(sorted({indices[name] for name in self.outer}), dtype=np.int64)
+
+
+def parse_exact(text: str, name: str) -> Fraction:
+    """The exact value of an option that is written as a decimal or as a ratio of integers."""
+    if _NUMBER.fullmatch(text):
+        with suppress(ValueError, ZeroDivisionError):
+            return Fraction(text)
+    raise InputError(f"{name} must be a number such as 0.1, 1e-3 or 1/3, not {text[:40]!r}")
+
+
+def _fraction(value: object, name: str) -> Fraction:
+    if not (isinstance(value, int | Fraction | float) and 0 <= value <= sys.float_info.max):
+        raise InputError(f"{name} must be a finite number that is at least 0")
+    exact = Fraction(value)
+    if max(exact.as_integer_ratio()).bit_length() > _MAX_BITS:
+        raise InputError(f"{name} has too many digits: over {_MAX_BITS} bits")
+    return exact

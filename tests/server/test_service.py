@@ -43,7 +43,7 @@ def events(monkeypatch):
     """Has Solve work until its budget ends, and report its start and what stopped it."""
     events = queue.Queue()
 
-    def work(problem, options, budget):
+    def work(problem, options, budget, listener):
         events.put("started")
         give_up = time.monotonic() + 20
         while not budget.stopped_by and time.monotonic() < give_up:
@@ -122,7 +122,7 @@ def test_a_time_limit_reaches_the_budget(stub, events):
 
 
 def test_the_budget_ends_before_the_deadline(stub, monkeypatch):
-    def report(problem, options, budget):
+    def report(problem, options, budget, listener):
         return Answer(status=Status.NARROWED, seconds=budget.seconds_left)
 
     replace_engine(monkeypatch, report)
