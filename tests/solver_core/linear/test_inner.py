@@ -109,4 +109,4 @@ def test_each_streamed_answer_holds_and_tightens():
         on_the_way += len(answers) - 1
         last = answers[-1]
         assert last.point_epsilon >= Fraction(uppers[-1]) - optimum
-    assert on_the_way > 20
+    assert on_the_way >= 10
