@@ -121,7 +121,7 @@ class Hull:
         points = last.x[last.error < _FEASIBLE]
         if len(points) and len(self._points) < 10:
             self._points.append(points.mean(axis=0))
-        return _cleaned(last), points
+        return cleaned(last), points
 
     def _sharpened(self, box: Box) -> Box | None:
         """Climbs the ladder for the ends whose multipliers had to be exact to prove anything."""
@@ -140,7 +140,7 @@ class Hull:
         return box.intersect(Box(least[: matrix.width], 0.0 - least[matrix.width :]))
 
 
-def _cleaned(iterate: Iterate) -> Floats:
+def cleaned(iterate: Iterate) -> Floats:
     """The multipliers without their dust, which could press on an infinite end."""
     sizes = np.abs(iterate.point.y)
     keep = sizes > 1e-10 * np.minimum(sizes.max(axis=1, keepdims=True, initial=0), 1e3)

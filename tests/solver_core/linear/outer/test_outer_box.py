@@ -1,0 +1,167 @@
+import math
+import random
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+import pytest
+from flint import fmpq, fmpq_mat
+
+from solver_core.budget import Budget
+from solver_core.linear.outer import box as sharing
+from solver_core.linear.outer import optimum, outer_box, sweep
+from solver_core.linear.proofs.enclosure import Enclosure
+from solver_core.linear.proofs.region import Optimum
+from solver_core.linear.solve import Ladder
+from solver_core.model.box import Box
+from support.programs import INF, decimal, dot, planted, program
+
+
+def vertices(rows, sides, domains, far):
+    """Of the set, cut down to the cube of this radius."""
+    width = len(domains)
+    units = [[int(i == j) for i in range(width)] for j in range(width)]
+    limits = [*sides, *((max(low, -far), min(high, far)) for low, high in domains)]
+    lines = list(zip([*rows, *units], limits, strict=True))
+    planes = [(row, end) for row, ends in lines for end in set(ends) if abs(end) < INF]
+    planes = [[fmpq(*a.as_integer_ratio()) for a in (*row, end)] for row, end in planes]
+    for chosen in combinations(planes, width):
+        square = fmpq_mat([plane[:-1] for plane in chosen])
+        if square.det():
+            solution = square.solve(fmpq_mat([plane[-1:] for plane in chosen]))
+            x = [Fraction(int(v.p), int(v.q)) for v in solution.entries()]
+            if all(low <= dot(row, x) <= high for row, (low, high) in lines):
+                yield x
+
+
+def true_ends(parts, top):
+    """The least x[j] and then the least -x[j]. An end that moves with the cube is unbounded."""
+    costs, rows, sides, domains = parts
+
+    def ends(far):
+        columns = list(zip(*vertices([*rows, costs], [*sides, (-INF, top)], domains, far)))  # noqa: B905
+        return [*map(min, columns), *(-max(column) for column in columns)]
+
+    return [a if a == b else -INF for a, b in zip(ends(10**30), ends(10**31), strict=True)]
+
+
+def outer_of(parts, epsilon=0, method="auto", variables=None, budget=None, report=None):
+    lp = program(*parts)
+    enclosure = Ladder(Enclosure(lp, 1e-9), method, Budget()).run()
+    box = Box(lp.system.bounds.lower.down, lp.system.bounds.upper.up)
+    chosen = np.arange(len(box.lower)) if variables is None else np.array(variables)
+
+    def level(value):
+        return value if abs(value) == INF else Fraction(value) + epsilon
+
+    return outer_box(enclosure, level, box, chosen, method, budget or Budget(), report)
+
+
+def check(outer, truth, tolerance=1e-9):
+    least = [*outer.box.lower.tolist(), *(-outer.box.upper).tolist()]
+    for bound, gap, end in zip(least, np.concatenate(outer.gaps).tolist(), truth, strict=True):
+        assert bound <= end
+        if end == -INF:
+            assert gap in (0, INF)
+            assert gap == 0 or tolerance is None
+        else:
+            assert gap == INF or end - Fraction(bound) <= gap
+            assert tolerance is None or gap <= tolerance * max(1, abs(bound))
+
+
+@pytest.fixture(params=["batch", "highs", "ipm"])
+def method(request, monkeypatch):
+    if request.param != "batch":  # small models then go the way of large ones
+        monkeypatch.setattr(sweep, "is_small", lambda *_: False)
+        monkeypatch.setattr(optimum, "is_small", lambda *_: False)
+    return "ipm" if request.param == "ipm" else "auto"
+
+
+@pytest.mark.parametrize("epsilon", [0, Fraction(1, 10), Fraction(1, 10**12)])
+def test_ends_and_gaps_match_the_vertices(method, epsilon):
+    rng, unbounded = random.Random(4), 0
+    for _ in range(25):
+        parts, _, best = planted(rng, 4)
+        truth = true_ends(parts, best + epsilon)
+        outer = outer_of(parts, epsilon, method)
+        check(outer, truth)
+        assert outer.done == outer.total == len(truth)
+        unbounded += -INF in truth
+    assert unbounded
+
+
+def test_without_costs_it_is_the_hull(method):
+    rng = random.Random(5)
+    for _ in range(15):
+        (costs, *system), _, _ = planted(rng, 4)
+        parts = ([0] * len(costs), *system)
+        check(outer_of(parts, 0, method), true_ends(parts, 0))
+
+
+@pytest.mark.parametrize("epsilon", [0, Fraction(1, 10)])
+def test_gaps_stay_true_without_the_exact_optimum(method, epsilon, monkeypatch):
+    monkeypatch.setattr(sharing, "sharpened", lambda enclosure, *_: Optimum(enclosure))
+    rng = random.Random(6)
+    for _ in range(12):
+        parts, _, best = planted(rng, 4)
+        check(outer_of(parts, epsilon, method), true_ends(parts, best + epsilon), None)
+
+
+def test_an_optimal_edge_with_no_double_on_it(method):
+    third = Fraction(1, 3)
+    parts = (
+        [1, 1, 0],
+        [[3, 3, 0], [1, -1, -7]],
+        [(1, INF), (0, 0)],
+        [(0, INF)] * 2 + [(-INF, INF)],
+    )
+    check(outer_of(parts, 0, method), [0, 0, -third / 7, -third, -third, -third / 7])
+
+
+def chain(size, rng):
+    """Neighbours differ by a decimal at most, so each end is a sum of those."""
+    steps = [decimal(rng, 1, 5) for _ in range(size - 1)]
+    rows = [[(j == i + 1) - (j == i) for j in range(size)] for i in range(size - 1)]
+    domains = [(0, 0)] + [(-1000, 1000)] * (size - 1)
+    ends = [-sum(steps[:j]) for j in range(size)]
+    return ([0] * size, rows, [(-step, step) for step in steps], domains), ends * 2
+
+
+def test_only_the_chosen_variables_are_counted():
+    parts, truth = chain(50, random.Random(7))
+    outer = outer_of(parts, variables=[9, 3, 9])
+    check(outer, truth, None)
+    assert outer.done == outer.total == 4
+    assert max(outer.gaps.lower[[3, 9]]) < 1e-9 > max(outer.gaps.upper[[3, 9]])
+
+
+def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
+    parts, truth = chain(200, random.Random(8))
+    monkeypatch.setattr("solver_core.parallel._PATIENCE", 0)
+    answers = []
+    for cores in ("1", "2"):
+        monkeypatch.setenv("SUREBOUND_THREADS", cores)
+        answers.append(outer_of(parts))
+    check(answers[0], truth)
+    assert np.array_equal(*([*answer.box, *answer.gaps] for answer in answers))
+
+
+def test_a_cancel_keeps_what_was_reported():
+    parts, truth = chain(200, random.Random(9))
+    reports = []
+    outer = outer_of(parts, budget=Budget(cancelled=lambda: bool(reports)), report=reports.append)
+    assert 0 < reports[0].done <= outer.done < outer.total
+    for answer in (*reports, outer):
+        check(answer, truth, None)
+    assert (outer.box.lower >= reports[0].box.lower).all()
+
+
+def test_with_no_time_nothing_is_claimed():
+    outer = outer_of(([1, 1], [[1, 2]], [(1, INF)], [(0, INF)] * 2), 1, budget=Budget(0))
+    assert outer.done < outer.total
+    assert outer.box.upper.tolist() == outer.gaps.upper.tolist() == [math.inf] * 2
+
+
+def test_an_unbounded_program_gets_the_hull_of_its_points(method):
+    parts = ([-1, 0], [[1, -1], [0, 3]], [(0, INF), (1, 2)], [(-INF, INF)] * 2)
+    check(outer_of(parts, 0, method), [Fraction(1, 3), Fraction(1, 3), -INF, Fraction(-2, 3)])
