@@ -1,5 +1,6 @@
 import math
 from dataclasses import fields, replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -39,6 +40,9 @@ def test_no_field_is_left_behind():
         Options(),
         Options(time_limit=0, tolerance=0, modules=()),
         Options(time_limit=math.inf, method="ipm", modules=("b", "a"), certificate=True),
+        Options(epsilon=Fraction(1, 3), uncertainty=5e-324, outer=True, inner=True, robust=True),
+        Options(relative_epsilon=0.1, outer=("b", "a,c")),
+        Options(outer=()),
     ],
 )
 def test_options_keep_zero_apart_from_unset(options):
@@ -49,6 +53,8 @@ def test_options_keep_zero_apart_from_unset(options):
 @pytest.mark.parametrize(
     "answer",
     [ANSWER, replace(ANSWER, domains=Box(np.empty(0), np.empty(0)))]
+    + [replace(ANSWER, inner=ANSWER.domains, outer_gaps=ANSWER.domains, progress=(0, 4))]
+    + [replace(ANSWER, point_epsilon=0.0, point_relative_epsilon=math.inf, stably_feasible=False)]
     + [Answer(status=status) for status in Status]
     + [replace(ANSWER, stopped_by=stop, point=ANSWER.domains) for stop in Stop],
 )

@@ -63,6 +63,32 @@ def test_a_file_is_solved_and_its_names_come_back(stub, file):
     assert response.names == pb.Names(variables=["oats", "beans"], constraints=["protein", "fibre"])
 
 
+@pytest.mark.parametrize("job", ["narrow", "solve"])
+def test_a_stream_ends_with_the_plain_calls_answer(stub, job):
+    question = {"file": {"text": BLEND}, "options": {"epsilon": "0.1", "outer": {"all": True}}}
+    request = pb.StreamRequest(**{job: question})
+    *earlier, last = stub.Stream(request)
+    plain = getattr(stub, job.title())(getattr(request, job))
+    assert last.final
+    assert not any(response.final for response in earlier)
+    assert (last.result.domains, last.names) == (plain.result.domains, plain.names)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({}, "neither narrow nor solve"),
+        ({"solve": EMPTY, "interval": -1}, "interval"),
+        ({"solve": {"model": {}, "options": {"epsilon": "much"}}}, "epsilon"),
+        ({"narrow": {"model": {}, "options": {"outer": {"names": ["x"]}}}}, "no variable"),
+    ],
+)
+def test_a_mistake_in_a_stream_is_named(stub, fields, cause):
+    with pytest.raises(grpc.RpcError, match=cause) as failure:
+        list(stub.Stream(pb.StreamRequest(**fields)))
+    assert failure.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+
+
 def test_a_readers_warning_becomes_a_note(stub):
     text = "variables a, b in [0, 1]; constraints a <= b; end"
     notes = stub.Narrow(pb.NarrowRequest(file={"text": text, "name": "m.bch"})).result.notes
