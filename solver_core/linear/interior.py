@@ -16,7 +16,11 @@ _FACES = 4  # each costs about as much as ten steps
 
 
 def proposals(
-    program: Program, tolerance: float, budget: Budget, every_step: bool = False
+    program: Program,
+    tolerance: float,
+    budget: Budget,
+    every_step: bool = False,
+    may_pivot: bool = True,
 ) -> Iterator[Proposal]:
     """Iterates within the tolerance and the last one, with each new face that they point to."""
     system, offset = program.system, float(program.offset)
@@ -38,7 +42,9 @@ def proposals(
     # With an interior, the paper's direct check goes first: it gives a point of doubles.
     direct_tries = 0 if has_equalities else _DIRECT_TRIES
     best = last = None
-    for last in iterates(system, program.costs.values[None], perturbed=not has_equalities):
+    for last in iterates(
+        system, program.costs.values[None], perturbed=not has_equalities, may_pivot=may_pivot
+    ):
         if budget.stopped_by:
             break
         error = last.error[0]

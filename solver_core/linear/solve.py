@@ -27,6 +27,7 @@ Offer = Callable[[Witness, str], bool]
 FULL_WORK = 3e7  # words of exact arithmetic for the last rung: about half a minute
 BRIEF_WORK = 2e5
 _FACE_WORK = 1e6
+_MOST_PIVOTED = 2000  # rows and columns. Past it, one pivoted step can cost more than all of HiGHS.
 
 
 def is_proved_empty(system: System, budget: Budget) -> bool:
@@ -80,7 +81,9 @@ class Ladder:
         yield self._exactly()
 
     def _proposers(self, every_step: bool) -> Iterator[Proposer]:
-        yield partial(interior.proposals, every_step=every_step)
+        matrix = self._program.system.matrix
+        may_pivot = self._method != "auto" or matrix.height + matrix.width <= _MOST_PIVOTED
+        yield partial(interior.proposals, every_step=every_step, may_pivot=may_pivot)
         if self._method == "auto":
             from solver_core.linear import highs  # loading it takes longer than most solves
 

@@ -23,7 +23,12 @@ _LONG_ENOUGH = 0.8
 
 
 def iterates(
-    system: System, costs: Floats, *, perturbed: bool = False, goal: float = _CONVERGED
+    system: System,
+    costs: Floats,
+    *,
+    perturbed: bool = False,
+    goal: float = _CONVERGED,
+    may_pivot: bool = True,
 ) -> Iterator[Iterate]:
     """Minimise each row of costs, until each has reached the goal or stopped improving.
 
@@ -45,7 +50,7 @@ def iterates(
                 return
             best = min(measures[k] for k in running)
             step, sigma = _step(newton, point, best)
-            if _is_spoilt(newton, best) and newton.pivot():
+            if may_pivot and _is_spoilt(newton, best) and newton.pivot():
                 step, sigma = _step(newton, point, best)
             point = newton.advance(point, step, sigma)
             if perturbed and best.error < _END_GAME:
