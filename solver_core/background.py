@@ -30,11 +30,10 @@ class Background:
     def cancel(self) -> None:
         self._wish.cancel()
 
-    def on_the_way(self, interval: float = 0.0) -> Iterator[Answer]:
-        """Answers until the final one is ready, each after a wait of at least `interval`."""
+    def on_the_way(self) -> Iterator[Answer]:
+        """Answers until the final one is ready."""
         while True:
             with self._changed:
-                self._changed.wait_for(self._final.done, min(interval, threading.TIMEOUT_MAX))
                 self._changed.wait_for(lambda: self._unseen or self._final.done())
                 answer, self._unseen = self._unseen, None
             if answer is None or self._final.done():

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
+from queue import SimpleQueue
 from typing import Self, Unpack
 
 import grpc
 import numpy as np
+from google.protobuf.message import Message
 
 from solver_core.background import Listener, Wish
 from solver_core.model.answer import Answer, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError, SureboundError
+from solver_core.model.problem import Problem
 from surebound.calls import Question, call, follow
 from surebound.keywords import Keywords
 from surebound.model import Model
@@ -23,9 +26,6 @@ from surebound_proto.problems import write_problem
 from surebound_proto.records import decode_answer, encode_options
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_proto.transport import CHANNEL_OPTIONS, DEFAULT_ADDRESS, host_of
-
-# How stale the answer may be that a call without a listener holds in case of Ctrl-C.
-_STANDBY_SECONDS = 0.1
 
 
 class ServerError(SureboundError):
@@ -73,27 +73,43 @@ class Connection:
     def _run(self, question: Question, wish: Wish | None, listener: Listener | None) -> Answer:
         if self._closed:
             raise ServerError(f"the connection to {self._address} is closed")
-        request = pb.StreamRequest(interval=0 if listener else _STANDBY_SECONDS)
+        request = pb.StreamRequest() if listener else pb.StoppableRequest()
         asked = getattr(request, question.job)
         asked.options.CopyFrom(encode_options(question.options))
         write_problem(question.problem, asked.model)
         try:
-            if wish is not None:
+            if wish and listener:
                 return self._stream(question, request, wish, listener)
+            if wish:
+                return self._stoppable(request, wish)
             send = self._stub.Narrow if question.job == "narrow" else self._stub.Solve
             return decode_answer(send(asked).result)
         except grpc.RpcError as error:
             raise self._explained(error) from None
 
+    def _stoppable(self, request: Message, wish: Wish) -> Answer:
+        over: SimpleQueue[object] = SimpleQueue()
+        wish.add_done_callback(over.put)
+
+        def requests() -> Iterator[Message]:
+            yield request
+            if over.get():
+                yield pb.StoppableRequest()
+
+        try:
+            return decode_answer(self._stub.Stoppable(requests()).result)
+        finally:
+            over.put(None)
+
     def _stream(
-        self, question: Question, request: pb.StreamRequest, wish: Wish, listener: Listener | None
+        self, question: Question, request: Message, wish: Wish, listener: Listener
     ) -> Answer:
         """A cancelled call gets no last word from the server, so the latest answer stands."""
         responses, latest = self._stub.Stream(request), None
         wish.add_done_callback(lambda _: responses.cancel())
         try:
             for latest in responses:
-                if listener and not latest.final:
+                if not latest.final:
                     listener(decode_answer(latest.result))
         except grpc.RpcError:
             if not wish.cancelled():
@@ -102,7 +118,9 @@ class Connection:
             return decode_answer(latest.result)
         if not wish.cancelled():
             raise ServerError(f"the server at {self._address} sent no final answer")
-        answer = _nothing_proved(question) if latest is None else decode_answer(latest.result)
+        answer = (
+            _nothing_proved(question.problem) if latest is None else decode_answer(latest.result)
+        )
         return replace(answer, stopped_by=Stop.CANCELLED, progress=None)
 
     def _explained(self, error: grpc.RpcError) -> SureboundError:
@@ -115,8 +133,7 @@ class Connection:
         return ServerError(f"the server at {self._address} answered {code.name}: {details}")
 
 
-def _nothing_proved(question: Question) -> Answer:
-    far = np.full(len(question.problem.variables), math.inf)
-    optimising = question.job == "solve" and question.problem.objective is not None
-    objective = (-math.inf, math.inf) if optimising else None
+def _nothing_proved(problem: Problem) -> Answer:
+    far = np.full(len(problem.variables), math.inf)
+    objective = None if problem.objective is None else (-math.inf, math.inf)
     return Answer(status=Status.NARROWED, objective=objective, domains=Box(-far, far))

@@ -140,14 +140,12 @@ class SolveResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
 class StreamRequest(_message.Message):
-    __slots__ = ("narrow", "solve", "interval")
+    __slots__ = ("narrow", "solve")
     NARROW_FIELD_NUMBER: _ClassVar[int]
     SOLVE_FIELD_NUMBER: _ClassVar[int]
-    INTERVAL_FIELD_NUMBER: _ClassVar[int]
     narrow: NarrowRequest
     solve: SolveRequest
-    interval: float
-    def __init__(self, narrow: _Optional[_Union[NarrowRequest, _Mapping]] = ..., solve: _Optional[_Union[SolveRequest, _Mapping]] = ..., interval: _Optional[float] = ...) -> None: ...
+    def __init__(self, narrow: _Optional[_Union[NarrowRequest, _Mapping]] = ..., solve: _Optional[_Union[SolveRequest, _Mapping]] = ...) -> None: ...
 
 class StreamResponse(_message.Message):
     __slots__ = ("result", "names", "final")
@@ -158,6 +156,22 @@ class StreamResponse(_message.Message):
     names: Names
     final: bool
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ..., final: bool = ...) -> None: ...
+
+class StoppableRequest(_message.Message):
+    __slots__ = ("narrow", "solve")
+    NARROW_FIELD_NUMBER: _ClassVar[int]
+    SOLVE_FIELD_NUMBER: _ClassVar[int]
+    narrow: NarrowRequest
+    solve: SolveRequest
+    def __init__(self, narrow: _Optional[_Union[NarrowRequest, _Mapping]] = ..., solve: _Optional[_Union[SolveRequest, _Mapping]] = ...) -> None: ...
+
+class StoppableResponse(_message.Message):
+    __slots__ = ("result", "names")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
 class Options(_message.Message):
     __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate", "epsilon", "relative_epsilon", "outer", "inner", "robust", "uncertainty")

@@ -52,6 +52,11 @@ class SolverServiceStub(object):
                 request_serializer=surebound__proto_dot_solver__pb2.StreamRequest.SerializeToString,
                 response_deserializer=surebound__proto_dot_solver__pb2.StreamResponse.FromString,
                 _registered_method=True)
+        self.Stoppable = channel.stream_unary(
+                '/surebound.v1.SolverService/Stoppable',
+                request_serializer=surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
+                response_deserializer=surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
+                _registered_method=True)
 
 
 class SolverServiceServicer(object):
@@ -82,6 +87,14 @@ class SolverServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Stoppable(self, request_iterator, context):
+        """Either question, in the first message. A second message ends the work early, and unlike a
+        cancelled call still gets the best proved result. Closing the sending side stops nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SolverServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -99,6 +112,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Stream,
                     request_deserializer=surebound__proto_dot_solver__pb2.StreamRequest.FromString,
                     response_serializer=surebound__proto_dot_solver__pb2.StreamResponse.SerializeToString,
+            ),
+            'Stoppable': grpc.stream_unary_rpc_method_handler(
+                    servicer.Stoppable,
+                    request_deserializer=surebound__proto_dot_solver__pb2.StoppableRequest.FromString,
+                    response_serializer=surebound__proto_dot_solver__pb2.StoppableResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -185,6 +203,33 @@ class SolverService(object):
             '/surebound.v1.SolverService/Stream',
             surebound__proto_dot_solver__pb2.StreamRequest.SerializeToString,
             surebound__proto_dot_solver__pb2.StreamResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Stoppable(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_unary(
+            request_iterator,
+            target,
+            '/surebound.v1.SolverService/Stoppable',
+            surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
+            surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
             options,
             channel_credentials,
             insecure,

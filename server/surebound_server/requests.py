@@ -44,20 +44,21 @@ def run_request(method_name: str, payload: bytes, call: Budget) -> bytes:
 
 def stream_request(payload: bytes, call: Budget) -> Iterator[bytes]:
     """Like `run_request`, with the answers on the way before the final one."""
-    request = _parse(pb.StreamRequest, payload)
-    if not (job := request.WhichOneof("question")):
-        raise InputError("the request has neither narrow nor solve")
-    if not request.interval >= 0:
-        raise InputError(f"interval must be at least 0, not {request.interval}")
-    question = _Question(METHODS[job.title()], getattr(request, job))
+    question = _either(_parse(pb.StreamRequest, payload))
     background = Background(lambda wish, listener: question.answer(call, listener, wish.cancelled))
     background.start()
     try:
-        for answer in background.on_the_way(request.interval):
+        for answer in background.on_the_way():
             yield pb.StreamResponse(**question.fields(answer)).SerializeToString()
     finally:
         background.cancel()
     yield pb.StreamResponse(**question.fields(background.final()), final=True).SerializeToString()
+
+
+def stoppable_request(payload: bytes, call: Budget, stopped: Callable[[], bool]) -> bytes:
+    question = _either(_parse(pb.StoppableRequest, payload))
+    answer = question.answer(call, None, stopped)
+    return pb.StoppableResponse(**question.fields(answer)).SerializeToString()
 
 
 class _Question:
@@ -78,18 +79,24 @@ class _Question:
         self,
         call: Budget,
         listener: Listener | None = None,
-        abandoned: Callable[[], bool] = lambda: False,
+        stopped: Callable[[], bool] = lambda: False,
     ) -> Answer:
         seconds = call.seconds_left
         if self._options.time_limit is not None:
             seconds = min(seconds, self._options.time_limit)
-        budget = Budget(seconds, lambda: call.stopped_by == "cancelled" or abandoned())
+        budget = Budget(seconds, lambda: call.stopped_by == "cancelled" or stopped())
         return self._run(self._problem, self._options, budget, listener)
 
     def fields(self, answer: Answer) -> dict[str, Any]:
         """What every kind of response holds."""
         answer = replace(answer, notes=(*self._warnings, *answer.notes))
         return {"result": encode_answer(answer), "names": self._names}
+
+
+def _either(request: pb.StreamRequest | pb.StoppableRequest) -> _Question:
+    if not (job := request.WhichOneof("question")):
+        raise InputError("the request has neither narrow nor solve")
+    return _Question(METHODS[job.title()], getattr(request, job))
 
 
 def _parse(kind: type[_M], payload: bytes) -> _M:

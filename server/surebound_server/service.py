@@ -5,7 +5,7 @@ import threading
 import traceback
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import grpc
@@ -14,7 +14,7 @@ from solver_core.budget import Budget
 from solver_core.model.errors import InputError, SureboundError
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.transport import SERVER_OPTIONS, host_of
-from surebound_server.requests import METHODS, run_request, stream_request
+from surebound_server.requests import METHODS, run_request, stoppable_request, stream_request
 
 SERVICE = pb.DESCRIPTOR.services_by_name["SolverService"].full_name
 # Details travel percent-encoded, up to three times as long, in headers that are lost past 8 KiB.
@@ -36,6 +36,7 @@ class Service:
             for name in METHODS
         }
         handlers["Stream"] = grpc.unary_stream_rpc_method_handler(self._handle_stream)
+        handlers["Stoppable"] = grpc.stream_unary_rpc_method_handler(self._handle_stoppable)
         self._server = grpc.server(
             ThreadPoolExecutor(),
             [grpc.method_handlers_generic_handler(SERVICE, handlers)],
@@ -63,6 +64,18 @@ class Service:
     def _handle_stream(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
         with self._call("Stream", context) as call:
             yield from stream_request(payload, call)
+
+    def _handle_stoppable(self, payloads: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
+        question, stopped = next(payloads, b""), threading.Event()
+
+        def await_stop() -> None:
+            with suppress(grpc.RpcError, StopIteration):  # the call's end wakes this thread
+                next(payloads)
+                stopped.set()
+
+        threading.Thread(target=await_stop, daemon=True).start()
+        with self._call("Stoppable", context) as call:
+            return stoppable_request(question, call, stopped.is_set)
 
     @contextmanager
     def _call(self, method: str, context: grpc.ServicerContext) -> Iterator[Budget]:

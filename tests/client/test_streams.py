@@ -54,7 +54,7 @@ def said(monkeypatch):
     """Installs the endless engine, and waits for its next word."""
     words = queue.Queue()
     install(monkeypatch, partial(endless, say=words.put))
-    return partial(words.get, timeout=10)
+    return partial(words.get, timeout=15)
 
 
 @contextmanager
@@ -132,18 +132,31 @@ def test_ctrl_c_prints_the_best_answer():
     assert answer["objective"][1] < 1 / 60
 
 
-@pytest.mark.parametrize("quiet", [False, True])
-def test_ctrl_c_keeps_the_servers_latest_answer_and_stops_it(address, monkeypatch, quiet):
-    words = queue.Queue()
-    install(monkeypatch, partial(endless, say=words.put, quiet=quiet))
+def test_ctrl_c_stops_the_server_and_prints_its_best_answer(address, said):
     with python(command("--server", address)) as process:
-        assert words.get(timeout=30) == "working"
+        assert said() == "working"
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=10)
     answer = json.loads(out)
     assert (process.returncode, err, answer["stopped_by"]) == (0, "", "cancelled")
-    assert answer["status"] == ("narrowed" if quiet else "feasible")
-    assert (answer["objective"] == ["-Infinity", "Infinity"]) == quiet
+    assert answer["objective"][1] < 1 / 60
+    assert said() == "cancelled"
+
+
+@pytest.mark.parametrize(("quiet", "status"), [(False, "feasible"), (True, "narrowed")])
+def test_ctrl_c_keeps_a_remote_streams_latest_answer(address, monkeypatch, quiet, status):
+    words = queue.Queue()
+    install(monkeypatch, partial(endless, say=words.put, quiet=quiet))
+    code = f"""
+try:
+    list(surebound.connect({address!r}).stream(model))
+except surebound.Interrupted as stop:
+    print(stop.result.status, stop.result.stopped_by)
+"""
+    with python(code) as process:
+        assert words.get(timeout=30) == "working"
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=10) == (f"{status} cancelled\n", "")
     assert words.get(timeout=10) == "cancelled"
 
 

@@ -78,7 +78,6 @@ def test_a_stream_ends_with_the_plain_calls_answer(stub, job):
     ("fields", "cause"),
     [
         ({}, "neither narrow nor solve"),
-        ({"solve": EMPTY, "interval": -1}, "interval"),
         ({"solve": {"model": {}, "options": {"epsilon": "much"}}}, "epsilon"),
         ({"narrow": {"model": {}, "options": {"outer": {"names": ["x"]}}}}, "no variable"),
     ],
@@ -140,6 +139,13 @@ def test_a_cancel_reaches_the_budget(stub, events):
     assert events.get(timeout=10) == "started"
     call.cancel()
     assert events.get(timeout=10) == Stop.CANCELLED
+
+
+@pytest.mark.parametrize(("more", "cause"), [([{}], "CANCELLED"), ([], "TIME_LIMIT")])
+def test_only_a_second_message_stops_a_stoppable_call(stub, events, more, cause):
+    question = {"solve": {"model": {}, "options": {"time_limit": 0.5}}}
+    response = stub.Stoppable(pb.StoppableRequest(**fields) for fields in [question, *more])
+    assert pb.Stop.Name(response.result.stopped_by) == f"STOP_{cause}"
 
 
 def test_a_time_limit_reaches_the_budget(stub, events):
