@@ -88,7 +88,7 @@ def _add_options(command: argparse.ArgumentParser) -> None:
     add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
     add("--certificate", metavar="OUT", help="write a proof of an LP's answer, for surebound check")
     add("--robust", action="store_true", help="constraints hold for all values of uncertain data")
-    add("--uncertainty", metavar="R", help="every inexact coefficient has this relative error")
+    add("--uncertainty", metavar="R", help="the relative error of rows' non-integer entries")
     add("--inner", action="store_true", help="a box of feasible, epsilon-optimal points")
     add = command.add_mutually_exclusive_group().add_argument
     add("--outer", action="store_true", help="make every domain tight")

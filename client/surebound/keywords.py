@@ -38,7 +38,7 @@ class Keywords(TypedDict, total=False):
     robust: bool
     """Constraints must hold for all values of uncertain data, not just some."""
     uncertainty: float | Fraction | Decimal | None
-    """Every inexact coefficient is known only to this relative error."""
+    """The relative error of each coefficient of a linear constraint that is not an integer."""
 
 
 def options_of(keywords: Keywords) -> Options:

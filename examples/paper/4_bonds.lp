@@ -1,7 +1,7 @@
 \ The paper's example 4 (3.3): the cheapest bonds whose income covers payments of 10, 20 and 30.
 \ Each row compares the totals up to one year. The optimum is 562/11.
 \     surebound solve examples/paper/4_bonds.lp
-\ What must be bought if prices and coupons are known only to 1%?
+\ What must be bought if the coupons are known only to 1%?
 \     surebound solve --uncertainty 0.01 --robust examples/paper/4_bonds.lp
 Minimize
   price: 0.95 short + 0.9 medium + 1.05 long
