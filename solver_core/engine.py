@@ -16,11 +16,15 @@ from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
 from solver_core.task import Task
-
+from solver_core.uncertain.errors import with_errors
+from solver_core.uncertain.route import answer_uncertain
 
 Listener = Callable[[Answer], None]
 
-_NO_CERTIFICATE = "There is no certificate: only linear programs solved by the ipm module have one."
+_NO_CERTIFICATE = (
+    "There is no certificate: only linear programs with no uncertain data, solved by the ipm "
+    "module, have one."
+)
 
 
 def narrow(
@@ -45,7 +49,8 @@ def _run(
     listener: Listener | None,
 ) -> Answer:
     started = time.perf_counter()
-    task = Task(problem, lift(problem), options, registry.choose(options.modules), budget)
+    lifted = with_errors(lift(problem), options.uncertainty)
+    task = Task(problem, lifted, options, registry.choose(options.modules), budget)
 
     def finished(answer: Answer) -> Answer:
         return replace(_as_written(answer, task), seconds=time.perf_counter() - started)
@@ -53,7 +58,7 @@ def _run(
     if listener:
         task = replace(task, report=lambda answer: listener(finished(answer)))
     with blas.one_thread():
-        answer = route(task)
+        answer = answer_uncertain(task, route)
     if options.certificate and answer.certificate is None:
         answer = replace(answer, notes=(*answer.notes, _NO_CERTIFICATE))
     return finished(answer)

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver_core.linear.route import as_program, solve_program
 from solver_core.model.answer import Answer, Status
+from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.router import Router, initial_box
 from solver_core.task import Task
@@ -29,6 +30,14 @@ def narrow_domains(task: Task) -> Answer:
     with np.errstate(invalid="ignore", under="ignore"):
         middle = domains.lower / 2 + domains.upper / 2
     guess = np.where(np.isfinite(middle), middle, np.clip(0.0, *domains))
-    if proves_feasible(problem, guess):
+    if _is_solution(task, guess):
         return replace(answer, status=Status.FEASIBLE, point=Box(guess, guess))
     return answer
+
+
+def _is_solution(task: Task, x: Floats) -> bool:
+    width = len(task.original.variables)
+    if len(x) > width:
+        # Variables that a rewriting added are not guessed well, and the original has none.
+        return proves_feasible(task.original, x[:width], task.options.robust)
+    return proves_feasible(task.problem, x, task.options.robust)

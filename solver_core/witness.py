@@ -13,23 +13,27 @@ from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Problem, Relations, Rows
 
 
-def proves_feasible(problem: Problem, x: Floats) -> bool:
-    """True only if x satisfies everything, for one consistent choice of the uncertain data."""
+def proves_feasible(problem: Problem, x: Floats, robust: bool = False) -> bool:
+    """True only if x satisfies everything: for one consistent choice of the data, or for all."""
     variables = problem.variables
     # A double is at least a number iff it is at least that number rounded up.
     inside = np.isfinite(x) & (variables.lower.up <= x) & (x <= variables.upper.down)
     if not inside.all() or (variables.integer & (x != np.floor(x))).any():
         return False
-    if not _rows_hold(problem.rows, x):
+    if not _rows_hold(problem.rows, x, robust):
         return False
+    graphs = [problem.graph] if robust else _choices(problem.graph)
     return not len(problem.relations) or any(
-        _relations_hold(graph, problem.relations, x) for graph in _choices(problem.graph)
+        _relations_hold(graph, problem.relations, x) for graph in graphs
     )
 
 
-def _rows_hold(rows: Rows, x: Floats) -> bool:
-    """The data of rows are independent, so a row holds iff its range meets its widest sides."""
+def _rows_hold(rows: Rows, x: Floats, robust: bool) -> bool:
+    """The data of rows are independent. So a row holds for some iff its range meets its widest
+    sides, and for all iff its range lies within its narrowest."""
     lower, upper, data = rows.lower.low, rows.upper.high, rows.coefficients
+    if robust:
+        lower, upper = rows.lower.high, rows.upper.low
     if (lower.compare(upper) > 0).any():
         return False
     lengths = np.diff(rows.starts)
@@ -41,16 +45,21 @@ def _rows_hold(rows: Rows, x: Floats) -> bool:
         first, second = data.low.values * factors, data.high.values * factors
         least = np.bincount(owners, np.minimum(first, second), len(rows))
         most = np.bincount(owners, np.maximum(first, second), len(rows))
+        least, most = (most, least) if robust else (least, most)
         size = np.bincount(owners, np.maximum(np.abs(first), np.abs(second)), len(rows))
         underflow = 2.0**-1000 * (1 + np.abs(x).sum())
         slack = (lengths + 4) * 2.0**-51 * size + underflow
         if ((least - slack > upper.up) | (most + slack < lower.down)).any():
             return False
         sure = np.isfinite(slack) & (least + slack <= upper.down) & (most - slack >= lower.up)
-    return all(_row_holds_exactly(rows, row, factors) for row in np.flatnonzero(~sure).tolist())
+    for row in np.flatnonzero(~sure).tolist():
+        under, over = sorted(_exact_range(rows, row, factors), reverse=robust)
+        if under > upper[row] or over < lower[row]:
+            return False
+    return True
 
 
-def _row_holds_exactly(rows: Rows, row: int, factors: Floats) -> bool:
+def _exact_range(rows: Rows, row: int, factors: Floats) -> tuple[Fraction, Fraction]:
     start, data = rows.starts[row], rows.coefficients
     least = most = Fraction(0)
     for entry in (start + np.flatnonzero(factors[start : rows.starts[row + 1]])).tolist():
@@ -58,7 +67,7 @@ def _row_holds_exactly(rows: Rows, row: int, factors: Floats) -> bool:
         first = Fraction(data.low[entry]) * factor
         second = Fraction(data.high[entry]) * factor if data.uncertain[entry] else first
         least, most = least + min(first, second), most + max(first, second)
-    return least <= rows.upper.high[row] and most >= rows.lower.low[row]
+    return least, most
 
 
 def _choices(graph: Graph) -> list[Graph]:
@@ -99,7 +108,7 @@ def _exact_values(graph: Graph, roots: Ints, x: Floats) -> dict[int, rationals.R
         if op == Op.VARIABLE:
             value = Fraction(x[left])
         elif op == Op.CONSTANT:
-            value = Fraction(graph.constants.low[left])
+            value = None if graph.constants.uncertain[left] else Fraction(graph.constants.low[left])
         elif op == Op.PI:
             value = None
         else:

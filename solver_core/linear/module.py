@@ -7,14 +7,21 @@ import numpy as np
 from solver_core.budget import Budget
 from solver_core.linear.blocks import split
 from solver_core.linear.hull import Effort, Hull
-from solver_core.linear.relaxation import relax
+from solver_core.linear.program import Bounds
+from solver_core.linear.relaxation import Halves
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
+from solver_core.model.numbers import Numbers
 from solver_core.model.problem import Problem, Rows
 from solver_core.propagation.module import Propagation
 from solver_core.router import shrank
+from solver_core.uncertain.contraction import contract
+from solver_core.uncertain.ends import search_ends
+from solver_core.uncertain.region import Means, Region
 
 _EFFORT = 1e8  # for one call: a few seconds
+_SIGNS_EFFORT = 2e7  # of that, for branching over the signs in one block
+_TOLERANCE = 1e-9
 
 
 class InteriorPoint:
@@ -31,6 +38,7 @@ class _Block:
     def __init__(self, rows: Rows) -> None:
         self.variables, columns = np.unique(rows.columns, return_inverse=True)
         self._rows = replace(rows, columns=columns.astype(np.int32))
+        self._halves = Halves.of(self._rows)
         self._left: Box | None = None
 
     def contract(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
@@ -38,10 +46,25 @@ class _Block:
         inside = left and (left.lower <= box.lower).all() and (box.upper <= left.upper).all()
         if left and inside and not shrank(left, box):
             return box
-        hull = Hull(*relax(self._rows, box), box, effort, budget)
+        if self._halves.signless(box).any():
+            self._left = self._over_signs(box, effort, budget)
+            return self._left
+        hull = Hull(*self._halves.relaxed(box), box, effort, budget)
         narrowed = hull.narrow()
         self._left = None if left is None and narrowed and hull.is_empty_by_a_hair() else narrowed
         return self._left
+
+    def _over_signs(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
+        """Uncertain rows meet variables of either sign (6.5): chords first, then a short search."""
+        region = Region(self._rows, Bounds(*map(Numbers.doubles, box)))
+        means = Means("ipm", _TOLERANCE, effort, budget)
+        narrowed = contract(region, box, means)
+        if narrowed is None:
+            return None
+        with means.at_most(_SIGNS_EFFORT) as brief:
+            for ends in search_ends(region, region, narrowed, np.arange(len(box.lower)), brief):
+                narrowed = ends.box
+        return narrowed
 
 
 class _Blocks:

@@ -1,0 +1,1 @@
+"""Linear models whose data are known only to ranges."""
