@@ -48,7 +48,7 @@ class Vertices:
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        status, members = highs.getBasicVariables()
+        status, members = highs.getBasicVariables()  # type: ignore[attr-defined]
         if status != highspy.HighsStatus.kOk:
             return None
         solution = highs.getSolution()

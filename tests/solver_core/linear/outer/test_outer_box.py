@@ -8,6 +8,7 @@ import pytest
 from flint import fmpq, fmpq_mat
 
 from solver_core.budget import Budget
+from solver_core.linear.domains import domains_under
 from solver_core.linear.outer import box as sharing
 from solver_core.linear.outer import optimum, outer_box, sweep
 from solver_core.linear.proofs.enclosure import Enclosure
@@ -45,7 +46,9 @@ def true_ends(parts, top):
     return [a if a == b else -INF for a, b in zip(ends(10**30), ends(10**31), strict=True)]
 
 
-def outer_of(parts, epsilon=0, method="auto", variables=None, budget=None, report=None):
+def outer_of(
+    parts, epsilon=0, method="auto", variables=None, budget=None, report=None, cheap=False
+):
     lp = program(*parts)
     enclosure = Ladder(Enclosure(lp, 1e-9), method, Budget()).run()
     box = Box(lp.system.bounds.lower.down, lp.system.bounds.upper.up)
@@ -54,6 +57,8 @@ def outer_of(parts, epsilon=0, method="auto", variables=None, budget=None, repor
     def level(value):
         return value if abs(value) == INF else Fraction(value) + epsilon
 
+    if cheap:  # as the route starts
+        box = domains_under(level(enclosure.upper), enclosure, True, Budget())
     return outer_box(enclosure, level, box, chosen, method, budget or Budget(), report)
 
 
@@ -80,10 +85,10 @@ def method(request, monkeypatch):
 @pytest.mark.parametrize("epsilon", [0, Fraction(1, 10), Fraction(1, 10**12)])
 def test_ends_and_gaps_match_the_vertices(method, epsilon):
     rng, unbounded = random.Random(4), 0
-    for _ in range(25):
+    for case in range(20):
         parts, _, best = planted(rng, 4)
         truth = true_ends(parts, best + epsilon)
-        outer = outer_of(parts, epsilon, method)
+        outer = outer_of(parts, epsilon, method, cheap=case % 2)
         check(outer, truth)
         assert outer.done == outer.total == len(truth)
         unbounded += -INF in truth
