@@ -57,8 +57,10 @@ class Optimum:
             for self._worst in worst_optimum(*parts):
                 self._tell()
         region = self._region.under(self._costs, self._outer_cut())
+        has_slack = task.options.epsilon or task.options.relative_epsilon
+        only_least = task.problem.objective and self._is_plain and not has_slack
         with means.at_most(math.inf if task.options.outer is True else _DOMAINS_EFFORT) as brief:
-            domains = contract(region, self._box, brief)
+            domains = contract(region, best.minimisers if only_least else self._box, brief)
         if domains is None:
             return Answer(status=Status.INFEASIBLE, modules=self._so_far().modules)
         is_stable = best.point and is_interior(self._region.piece(best.signs), best.point.box)

@@ -44,7 +44,8 @@ class Search:
         self._pieces: dict[bytes, tuple[float, Bools | None]] = {}
         self._tickets = count(step=-1)  # among equal bounds, the newest box goes first
         self._open: list[tuple[float, int, Box]] = [(-math.inf, next(self._tickets), box)]
-        self._floor = math.inf  # the least bound of the boxes that are done with
+        self._done: list[tuple[float, Box]] = []  # each with its bound
+        self._floor = math.inf  # the least of those
         self._cut = region
         self.point: Proof | None = None
         self.ray: Proof | None = None  # it leads from `point`, and stays in the region
@@ -64,6 +65,16 @@ class Search:
     @property
     def settled(self) -> bool:
         return self.ray is not None or self._is_no_better(self.lower)
+
+    @property
+    def minimisers(self) -> Box:
+        """A box that holds every point of least cost."""
+        left = [*self._done, *((bound, box) for bound, _, box in self._open)]
+        boxes = [box for bound, box in left if bound <= self.upper]
+        if self.ray or not boxes:
+            return self._box
+        lowers, uppers = zip(*boxes, strict=True)
+        return Box(np.min(lowers, axis=0), np.max(uppers, axis=0))
 
     def run(self) -> "Search":
         for _ in self.steps():
@@ -121,7 +132,7 @@ class Search:
     def _visit(self, bound: float, box: Box) -> None:
         if not self._doubtful(box).any():
             least, signs = self.try_piece(box.lower >= 0, must_settle=True)
-            self._floor = min(self._floor, max(bound, least))
+            self._finish(max(bound, least), box)
             self._descend(signs)
             return
         relaxed = self._means.solve(self._relaxation(box))
@@ -130,7 +141,7 @@ class Search:
         if not self._is_no_better(bound):
             self._descend(_signs(relaxed))
         if self.ray or self._is_no_better(bound):
-            self._floor = min(self._floor, bound)
+            self._finish(bound, box)
             return
         # Only points that cost more than the best one are lost here.
         with self._means.at_most(_CONTRACTION_EFFORT) as brief:
@@ -143,6 +154,11 @@ class Search:
             parts = _halved(narrowed, self._worst_chord(narrowed, relaxed))
         for part in parts:
             heapq.heappush(self._open, (bound, next(self._tickets), part))
+
+    def _finish(self, bound: float, box: Box) -> None:
+        if bound <= self.upper and bound < math.inf:
+            self._done.append((bound, box))
+            self._floor = min(self._floor, bound)
 
     def _cost_slack(self, box: Box) -> float:
         return float(self._cost_row.chords(box)[1][0])

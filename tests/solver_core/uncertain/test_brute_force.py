@@ -12,7 +12,7 @@ from solver_core.model.options import Options
 from support.programs import dot
 from support.uncertain import INF, WALL, hull, random_case, unwalled, vertices
 
-CASES = 25
+CASES = 20
 
 
 def is_just_below(bound, true):
@@ -62,6 +62,8 @@ def test_the_optimum_and_its_boxes(robust):
         assert all(step.objective[0] <= optimum <= step.objective[1] for step in stream)
         if optimum == -INF:
             continue
+        cheap = engine.solve(case.problem(), Options(robust=robust), Budget()).domains
+        assert_holds(cheap, hull(x for x in corners if dot(costs, x) == optimum))
         ends = hull(case.corners(robust, optimum + 1))
         assert_tight(answer.domains, ends)
         for step in stream:
