@@ -15,6 +15,7 @@ from solver_core.model.answer import Answer, Status, Stop
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
+from solver_core.plugins import Plugins
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 from solver_core.uncertain.route import answer_uncertain
@@ -51,8 +52,10 @@ def _run(
     started = time.perf_counter()
     lifted = with_errors(lift(problem), options.uncertainty)
     task = Task(problem, lifted, options, registry.choose(options.modules), budget)
+    Plugins(task)  # refuses a custom constraint that no module takes
 
     def finished(answer: Answer) -> Answer:
+        answer = task.ledger.signed(answer)
         return replace(_as_written(answer, task), seconds=time.perf_counter() - started)
 
     if listener:

@@ -8,6 +8,7 @@ from solver_core.linear.route import as_program, solve_program
 from solver_core.model.answer import Answer, Status
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
+from solver_core.plugins import Plugins
 from solver_core.router import Router, initial_box
 from solver_core.task import Task
 from solver_core.witness import proves_feasible
@@ -20,7 +21,10 @@ def narrow_domains(task: Task) -> Answer:
     answer = solve_program(task, program) if program else Answer(status=Status.NARROWED)
     if answer.status == Status.INFEASIBLE:
         return answer
-    router, box = Router(problem, task.modules), answer.domains or initial_box(problem)
+    router, box = (
+        Router(problem, task.modules, Plugins(task)),
+        answer.domains or initial_box(problem),
+    )
     domains = box and router.contract(box, budget)
     if domains is None:
         return Answer(status=Status.INFEASIBLE, modules=router.claims)
@@ -37,7 +41,7 @@ def narrow_domains(task: Task) -> Answer:
 
 def _is_solution(task: Task, x: Floats) -> bool:
     width = len(task.original.variables)
-    if len(x) > width:
-        # Variables that a rewriting added are not guessed well, and the original has none.
-        return proves_feasible(task.original, x[:width], task.options.robust)
-    return proves_feasible(task.problem, x, task.options.robust)
+    # Variables that a rewriting added are not guessed well, and the original has none.
+    problem = replace(task.original if len(x) > width else task.problem, custom=())
+    plain = proves_feasible(problem, x[:width], task.options.robust)
+    return plain and Plugins(task).holds(Box(x, x))

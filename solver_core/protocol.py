@@ -1,5 +1,8 @@
-"""What the router asks of a module."""
+"""What is asked of a module: of one that adds kinds of constraint, and of our own."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Protocol
 
 from solver_core.budget import Budget
@@ -10,16 +13,48 @@ from solver_core.model.problem import Problem
 ENTRY_POINT_GROUP = "surebound.modules"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Constraint:
+    """One constraint of a module's own kind. Its boxes have an entry for each of its variables."""
+
+    kind: str
+    integer: tuple[bool, ...]
+    """For each variable, in the order that the model gave them, whether it is an integer."""
+    parameters: tuple[Fraction, ...] = ()
+    """Exact: 0.1 in a model is 1/10 here."""
+
+
 class Contractor(Protocol):
+    """Works on one constraint. Its boxes are read-only and not empty, and may be flat or infinite."""
+
+    def contract(self, box: Box) -> Box | None:
+        """A box inside `box` that keeps all its solutions, or None if it provably has none."""
+
+    def holds(self, box: Box) -> bool:
+        """True only if every point of the box is a solution. False is always safe."""
+
+
+class Module(Protocol):
+    """Registered under the entry points `surebound.modules`, as a class with no arguments."""
+
+    @property
+    def kinds(self) -> Sequence[str]:
+        """The kinds of constraint that it takes."""
+
+    def prepare(self, constraint: Constraint) -> Contractor:
+        """Raises InputError if the constraint's variables or parameters do not suit its kind."""
+
+
+class ModelContractor(Protocol):
     def contract(self, box: Box, budget: Budget) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""
 
 
-class Module(Protocol):
-    """Registered as a class that takes no arguments. Several modules may take one constraint."""
+class BuiltIn(Protocol):
+    """Our own modules see the whole problem, whose layout is private, and take many rows at once."""
 
     def claim(self, problem: Problem) -> Ints:
         """The ascending numbers of the constraints that this module can use."""
 
-    def prepare(self, problem: Problem, constraints: Ints) -> Contractor:
+    def prepare(self, problem: Problem, constraints: Ints) -> ModelContractor:
         """A contractor for the claimed constraints. It is called with many boxes."""

@@ -1,6 +1,7 @@
 """Offers the constraints to the modules, and alternates them until nothing shrinks."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,10 @@ from solver_core.budget import Budget
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
-from solver_core.protocol import Contractor
+from solver_core.protocol import ModelContractor
+
+if TYPE_CHECKING:
+    from solver_core.plugins import Plugins
 
 MAX_ROUNDS = 30
 NOTICEABLE = 1e-3  # the share of a domain that must go before it is worth another run
@@ -19,15 +23,23 @@ NOISE = 1e-13  # smaller moves, relative to the end itself, are only rounding
 class Router:
     """A contractor made of the chosen modules. `claims` holds the constraints that each took."""
 
-    def __init__(self, problem: Problem, module_names: Iterable[str] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        module_names: Iterable[str] | None = None,
+        plugins: "Plugins | None" = None,
+    ) -> None:
         self._integer = problem.variables.integer
         self.claims: dict[str, Ints] = {}
-        self._contractors: dict[str, Contractor] = {}
+        self._contractors: dict[str, ModelContractor] = {}
         for name, module in registry.load(module_names).items():
             claim = np.asarray(module.claim(problem), dtype=np.int64)
             if len(claim):
                 self.claims[name] = claim
                 self._contractors[name] = module.prepare(problem, claim)
+        if plugins:
+            self.claims |= plugins.claims
+            self._contractors["third party"] = plugins
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""
@@ -53,7 +65,7 @@ class Router:
             return None
         # Unlike maximum and minimum, these take a NaN to mean no news.
         lower, upper = np.fmax(box.lower, other.lower), np.fmin(box.upper, other.upper)
-        return _rounded_inward(lower, upper, self._integer)
+        return rounded_inward(lower, upper, self._integer)
 
 
 def initial_box(problem: Problem) -> Box | None:
@@ -67,7 +79,7 @@ def initial_box(problem: Problem) -> Box | None:
         # rounding. Beyond that one may, and the outward rounding stays.
         lower = np.where(integer & (np.abs(lower) < 2.0**53), variables.lower.up, lower)
         upper = np.where(integer & (np.abs(upper) < 2.0**53), variables.upper.down, upper)
-    return _rounded_inward(lower, upper, integer)
+    return rounded_inward(lower, upper, integer)
 
 
 def shrank(before: Box, after: Box) -> bool:
@@ -85,7 +97,7 @@ def shrank(before: Box, after: Box) -> bool:
     return False
 
 
-def _rounded_inward(lower: Floats, upper: Floats, integer: Bools) -> Box | None:
+def rounded_inward(lower: Floats, upper: Floats, integer: Bools) -> Box | None:
     if integer.any():
         lower = np.where(integer, np.ceil(lower) + 0.0, lower)
         upper = np.where(integer, np.floor(upper), upper)

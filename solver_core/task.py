@@ -1,13 +1,14 @@
 """One request, as every route receives it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from solver_core.budget import Budget
 from solver_core.lifting import Lifted
 from solver_core.model.answer import Answer
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
+from solver_core.plugins import Ledger
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Task:
     budget: Budget
     # Takes answers on the way, each valid by itself. None if nobody listens.
     report: Callable[[Answer], None] | None = None
+    ledger: Ledger = field(default_factory=Ledger)
 
     @property
     def problem(self) -> Problem:

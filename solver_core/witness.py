@@ -14,7 +14,12 @@ from solver_core.model.problem import Problem, Relations, Rows
 
 
 def proves_feasible(problem: Problem, x: Floats, robust: bool = False) -> bool:
-    """True only if x satisfies everything: for one consistent choice of the data, or for all."""
+    """True only if x satisfies everything: for one consistent choice of the data, or for all.
+
+    Never true with custom constraints: ask `Plugins.holds`, and then about the rest.
+    """
+    if problem.custom:
+        return False
     variables = problem.variables
     # A double is at least a number iff it is at least that number rounded up.
     inside = np.isfinite(x) & (variables.lower.up <= x) & (x <= variables.upper.down)

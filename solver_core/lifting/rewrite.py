@@ -62,7 +62,10 @@ def lift(problem: Problem) -> Lifted:
 
     given = len(problem.rows)
     sources = np.array([row.relation for row in rows], dtype=np.int64)
-    origin = np.concatenate([np.arange(given), given + sources, given + remaining])
+    custom = problem.first_custom + np.arange(len(problem.custom))
+    origin = np.concatenate([np.arange(given), given + sources, given + remaining, custom])
+    if len(problem.switches):
+        lifted = replace(lifted, switches=problem.switches.renumbered(origin))
     return Lifted(lifted, origin, np.concatenate([np.zeros(given, dtype=bool), kept[sources]]))
 
 

@@ -29,6 +29,8 @@ def as_program(problem: Problem) -> Program | None:
     data += [objective.costs, objective.offset] if objective else []
     if len(problem.relations) or (objective and objective.root is not None):
         return None
+    if problem.custom or len(problem.switches):
+        return None
     if variables.integer.any() or any(ranges.uncertain.any() for ranges in data):
         return None
     matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, len(variables))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 
 
@@ -25,6 +25,39 @@ class Stop(StrEnum):
     CANCELLED = "cancelled"
     PRECISION = "precision"  # the proofs could get no further
     EFFORT = "effort"  # a built-in cap on the work
+
+
+class Kind(StrEnum):
+    """What is proved about one box of a search."""
+
+    UNIQUE = "unique"  # it holds exactly one solution
+    EXISTS = "exists"  # it holds at least one
+    INNER = "inner"  # every point of it is a solution
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True, eq=False)
+class Boxes:
+    """Box i is of `kinds[i]`, and runs from row i of `lower` to row i of `upper`."""
+
+    kinds: tuple[Kind, ...]
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+
+@dataclass(frozen=True)
+class ModuleInfo:
+    """An installed module."""
+
+    name: str
+    package: str
+    version: str
+    built_in: bool
+    kinds: tuple[str, ...]  # of custom constraint
+    fault: str | None  # why it cannot be loaded
 
 
 @dataclass(frozen=True)
@@ -52,6 +85,7 @@ class Answer:
     domains: Box | None = None  # None if infeasible
     point: Box | None = None
     inner: Box | None = None  # every point of it is feasible and ε-optimal
+    boxes: Boxes | None = None  # together they hold every solution
     # Not intervals: for each variable, `lower` and `upper` bound how far that end of `domains` is
     # from the best possible. Infinite where it is unknown or was not asked for.
     outer_gaps: Box | None = None
@@ -60,6 +94,8 @@ class Answer:
     stably_feasible: bool | None = None  # False: not proved. None: not applicable
     progress: tuple[int, int] | None = None  # ends or boxes done, and their total; only on the way
     modules: Mapping[str, Ints] = field(default_factory=dict)  # the constraints that each took
+    rests_on: tuple[str, ...] = ()  # the third-party modules whose word was taken
+    module_faults: Mapping[str, str] = field(default_factory=dict)  # why each was dropped
     # By claim: "lower" and "upper" (the objective's ends), "feasible", "infeasible", "unbounded".
     proofs: Mapping[str, Provenance] = field(default_factory=dict)
     conflict: Conflict | None = None

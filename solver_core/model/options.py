@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
 from solver_core.model.errors import InputError
@@ -40,14 +40,23 @@ class Options:
     inner: bool = False
     robust: bool = False  # constraints hold for all values of uncertain data, not just some
     uncertainty: Fraction = Fraction(0)  # the relative error of every inexact coefficient
+    precision: float | None = None  # a search splits no box that is narrower than this
+    max_boxes: int | None = None  # a search ends, with a cover, when it has this many
 
     def __post_init__(self) -> None:
-        for name in ("time_limit", "tolerance"):
+        for name in ("time_limit", "tolerance", "precision"):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and float(value) >= 0):
                 raise InputError(f"{name} must be a number that is at least 0, not {value!r}")
         if self.tolerance == math.inf:
             raise InputError("tolerance must be finite")
+        if self.precision == math.inf:
+            raise InputError("precision must be finite")
+        cap: object = self.max_boxes
+        if cap is not None and (
+            isinstance(cap, bool) or not (isinstance(cap, Integral) and 1 <= int(cap) < 2**63)
+        ):
+            raise InputError(f"max_boxes must be a whole number from 1 to 2^63 - 1, not {cap!r}")
         if self.method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
         for name in EXACT_OPTIONS:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -99,8 +100,55 @@ class Objective:
 
 
 @dataclass(frozen=True, eq=False)
+class Switches:
+    """Row or relation `constraints[i]` need hold only when `variables[i]` equals `values[i]`.
+
+    Each such variable is an integer within [0, 1], and no constraint has two switches.
+    """
+
+    constraints: Ints
+    variables: Ints
+    values: Bools
+
+    @staticmethod
+    def empty() -> Switches:
+        return Switches.of([])
+
+    @staticmethod
+    def of(switches: Sequence[tuple[int, int, bool]]) -> Switches:
+        constraints, variables, values = np.array(switches, dtype=np.int64).reshape(-1, 3).T
+        return Switches(constraints.copy(), variables.copy(), values.astype(bool))
+
+    def __len__(self) -> int:
+        return len(self.constraints)
+
+    def by_constraint(self) -> dict[int, tuple[int, bool]]:
+        conditions = zip(self.variables.tolist(), self.values.tolist(), strict=True)
+        return dict(zip(self.constraints.tolist(), conditions, strict=True))
+
+    def renumbered(self, origin: Ints) -> Switches:
+        """For a problem whose constraint k stands for constraint `origin[k]` of this one."""
+        if not len(self):
+            return self
+        constraints = np.flatnonzero(np.isin(origin, self.constraints))
+        order = np.argsort(self.constraints)
+        sources = order[np.searchsorted(self.constraints[order], origin[constraints])]
+        return Switches(constraints, self.variables[sources], self.values[sources])
+
+
+@dataclass(frozen=True, eq=False)
+class Custom:
+    """A constraint whose meaning only a third-party module knows, by its kind."""
+
+    name: str
+    kind: str
+    variables: Ints
+    parameters: Numbers
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """Constraints are numbered in one sequence: the rows, then the relations."""
+    """Constraints are numbered in one sequence: the rows, the relations, then the custom ones."""
 
     variables: Variables
     rows: Rows = field(default_factory=Rows.empty)
@@ -108,7 +156,13 @@ class Problem:
     relations: Relations = field(default_factory=Relations.empty)
     objective: Objective | None = None
     name: str = ""
+    switches: Switches = field(default_factory=Switches.empty)
+    custom: tuple[Custom, ...] = ()
+
+    @property
+    def first_custom(self) -> int:
+        return len(self.rows) + len(self.relations)
 
     @property
     def constraint_names(self) -> tuple[str, ...]:
-        return self.rows.names + self.relations.names
+        return self.rows.names + self.relations.names + tuple(each.name for each in self.custom)

@@ -9,7 +9,7 @@ from solver_core.model.arrays import Bools, Ints
 from solver_core.model.errors import InputError
 from solver_core.model.graph import BINARY, UNARY, Graph, Op
 from solver_core.model.numbers import Numbers, Ranges, representable
-from solver_core.model.problem import Objective, Problem, Relations, Rows, Variables
+from solver_core.model.problem import Custom, Objective, Problem, Relations, Rows, Variables
 
 # Of a fraction's numerator or denominator: nearly 10,000 digits.
 MAX_FRACTION_BITS = 32_768
@@ -29,6 +29,38 @@ def validate(problem: Problem) -> None:
     _check_relations(problem.relations, len(problem.graph))
     if problem.objective is not None:
         _check_objective(problem.objective, names, len(problem.graph))
+    if len(problem.switches.constraints) or len(problem.switches.variables):
+        _check_switches(problem)
+    for custom in problem.custom:
+        _check_custom(custom, len(names))
+
+
+def _check_switches(problem: Problem) -> None:
+    switches, variables = problem.switches, problem.variables
+    _check_length(switches.variables, len(switches), "switches.variables")
+    _check_length(switches.values, len(switches), "switches.values")
+    stray = _outside(switches.constraints, problem.first_custom)
+    _refuse(stray, "switch {}".format, "names no row or relation")
+    _refuse(_outside(switches.variables, len(variables)), "switch {}".format, "names no variable")
+    constraint = _named("constraint", problem.constraint_names)
+    _refuse(np.bincount(switches.constraints) > 1, constraint, "has more than one switch")
+
+    def switch(index: int) -> str:
+        name = _quoted(variables.names[switches.variables[index]])
+        return f"variable {name}, which switches {constraint(switches.constraints[index])},"
+
+    boolean = variables.integer & (variables.lower.down >= 0) & (variables.upper.up <= 1)
+    _refuse(~boolean[switches.variables], switch, "is not Boolean: an integer within [0, 1]")
+
+
+def _check_custom(custom: Custom, variable_count: int) -> None:
+    place = f"constraint {_quoted(custom.name)}"
+    if not custom.kind:
+        raise InputError(f"{place} has no kind")
+    stray = _outside(custom.variables, variable_count)
+    _refuse(stray, lambda index: f"variable {index} of {place}", "is out of range")
+    parameters = Ranges.exactly(custom.parameters)
+    _check_finite(parameters, len(parameters), place, lambda index: f"parameter {index} of {place}")
 
 
 def _check_variables(variables: Variables) -> None:

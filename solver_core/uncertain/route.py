@@ -74,4 +74,4 @@ def _has_uncertain_costs(problem: Problem) -> bool:
 
 def _is_linear(problem: Problem) -> bool:
     curved = len(problem.relations) or (problem.objective and problem.objective.root is not None)
-    return not (curved or problem.variables.integer.any())
+    return not (curved or problem.custom or problem.variables.integer.any())
