@@ -91,7 +91,7 @@ def _described(error: BaseException) -> str:
 
 
 def _rounds_to_nearest(tiny: float = 2.0**-60, least: float = math.ulp(0.0)) -> bool:
-    """Every other mode moves one of the sums off 1. The last test fails if subnormals are flushed."""
+    """Any other mode moves one of the sums off 1. The last test fails if subnormals are lost."""
     return 1.0 + tiny == 1.0 == 1.0 - tiny and (least + least) * 2.0**1000 > 0
 
 

@@ -79,7 +79,7 @@ class Ledger:
         return takers
 
     def _loaded(self, chosen: tuple[str, ...]) -> dict[str, tuple[Module, tuple[str, ...]]]:
-        """Only a request with custom constraints gets here, so no other pays for a broken module."""
+        """Only a request with custom constraints gets here, so no other meets a broken module."""
         if self._modules is None:
             self._modules = {}
             for name in chosen:

@@ -25,7 +25,7 @@ class Constraint:
 
 
 class Contractor(Protocol):
-    """Works on one constraint. Its boxes are read-only and not empty, and may be flat or infinite."""
+    """Works on one constraint. A box is read-only and not empty, and may be flat or infinite."""
 
     def contract(self, box: Box) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""
@@ -51,7 +51,7 @@ class ModelContractor(Protocol):
 
 
 class BuiltIn(Protocol):
-    """Our own modules see the whole problem, whose layout is private, and take many rows at once."""
+    """Our own modules take many constraints at once, from a problem whose layout is private."""
 
     def claim(self, problem: Problem) -> Ints:
         """The ascending numbers of the constraints that this module can use."""

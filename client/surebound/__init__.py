@@ -17,6 +17,7 @@ _HOMES = {
     "SureboundError": "solver_core.model.errors",
     "check": "surebound.local",
     "connect": "surebound.remote",
+    "list_modules": "surebound.local",
     "narrow": "surebound.local",
     "read": "surebound.local",
     "solve": "surebound.local",
@@ -33,6 +34,7 @@ if _TYPE_CHECKING:
     from surebound.functions import *  # noqa: F403
     from surebound.interval import Interval as Interval
     from surebound.local import check as check
+    from surebound.local import list_modules as list_modules
     from surebound.local import narrow as narrow
     from surebound.local import read as read
     from surebound.local import solve as solve

@@ -75,7 +75,7 @@ def _results(
         background.start()
         try:
             for answer in background.on_the_way():
-                yield result_of(answer, question.problem)
+                yield result_of(answer, question.problem, question.options)
         except KeyboardInterrupt:
             background.cancel()
             raise Interrupted(_delivered(background.final(), question, keywords)) from None
@@ -85,7 +85,7 @@ def _results(
 
 
 def _delivered(answer: Answer, question: Question, keywords: Keywords) -> Result:
-    result = result_of(answer, question.problem)
+    result = result_of(answer, question.problem, question.options)
     path = keywords.get("certificate")
     if isinstance(path, str | os.PathLike) and (failure := certificates.save(result, path)):
         # An exception would lose the answer.

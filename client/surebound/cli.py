@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _COMMANDS = {
     "narrow": "domains that hold every feasible point; ignores the objective",
-    "solve": "a proved optimum, and domains that hold every epsilon-optimal point",
+    "solve": "a proved optimum, or with no objective every solution, in boxes",
     "check": "verify a certificate against its model, without the solver",
 }
 
@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
 def _add_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--server", metavar="HOST:PORT", help="ask a surebound-server instead of this process")
-    add("--all", action="store_true", help="list every variable and constraint")
+    add("--all", action="store_true", help="list every variable, constraint and box")
     add("--time-limit", type=float, metavar="SECONDS", help="then answer with what is proved")
     add(
         "--tolerance",
@@ -84,6 +84,8 @@ def _add_options(command: argparse.ArgumentParser) -> None:
         metavar="T",
         help="optimal means width <= T * max(1, |value|); default 1e-9 for LPs, else 1e-4",
     )
+    add("--precision", type=float, metavar="W", help="split no box that is narrower than W")
+    add("--max-boxes", type=int, metavar="N", help="cover the solutions with at most N boxes")
     add("--method", choices=METHODS, help="ipm: no outside solver proposes anything")
     add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
     add("--certificate", metavar="OUT", help="write a proof of an LP's answer, for surebound check")

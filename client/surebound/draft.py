@@ -10,7 +10,15 @@ import numpy as np
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Graph, GraphBuilder, Op
 from solver_core.model.numbers import Exact, Numbers, Ranges
-from solver_core.model.problem import Objective, Problem, Relations, Rows, Variables
+from solver_core.model.problem import (
+    Custom,
+    Objective,
+    Problem,
+    Relations,
+    Rows,
+    Switches,
+    Variables,
+)
 from surebound.user_numbers import scattered
 
 
@@ -22,13 +30,19 @@ class Draft:
         self._built: Problem | None = base
         self.nodes = GraphBuilder()
         self.variable_count = len(base.variables)
-        self.constraint_count = len(base.rows) + len(base.relations)
+        self.constraint_count = base.first_custom + len(base.custom)
         # Single variables wait as tuples, since a set of arrays for each would be slow.
         self._variable_blocks = [base.variables]
         self._single_variables: list[tuple[str, Exact, Exact, bool]] = []
         self._block_starts = [0]
         self._row_blocks = [base.rows]
         self._relations: list[tuple[str, int, Exact, Exact]] = []
+        self._custom = list(base.custom)
+        # By name, since a new row renumbers every relation.
+        self._switches: dict[str, tuple[int, bool]] = {}
+        if len(base.switches):
+            names, switches = base.constraint_names, base.switches.by_constraint()
+            self._switches = {names[number]: switch for number, switch in switches.items()}
         self._objective: Objective | None = None
 
     @cached_property
@@ -45,6 +59,14 @@ class Draft:
             return self._single_variables[index - first_single][0]
         block = bisect_right(self._block_starts, index) - 1
         return self._variable_blocks[block].names[index - self._block_starts[block]]
+
+    def is_boolean(self, index: int) -> bool:
+        first_single = self.variable_count - len(self._single_variables)
+        if index >= first_single:
+            _, lower, upper, integer = self._single_variables[index - first_single]
+            return integer and lower >= 0 and upper <= 1
+        block = bisect_right(self._block_starts, index) - 1
+        return bool(self._variable_blocks[block].boolean[index - self._block_starts[block]])
 
     def add_variable(self, name: str, lower: Exact, upper: Exact, integer: bool) -> None:
         self._name_variables((name,))
@@ -68,20 +90,31 @@ class Draft:
         self._name_constraints((name,))
         self._relations.append((name, root, lower, upper))
 
+    def add_custom(self, custom: Custom) -> None:
+        self._name_constraints((custom.name,))
+        self._custom.append(custom)
+
+    def switch(self, constraint: str, variable: int, value: bool) -> None:
+        self._switches[constraint], self._built = (variable, value), None
+
     def set_objective(self, objective: Objective) -> None:
         self._objective, self._built = objective, None
 
     def build(self) -> Problem:
         if self._built is None:
             self._gather_single_variables()
-            self._built = Problem(
+            problem = Problem(
                 _joined_variables(self._variable_blocks),
                 _joined_rows(self._row_blocks),
                 _joined_graph(self._base.graph, self.nodes.build()),
                 self._joined_relations(),
                 self._padded_objective(),
                 self._base.name,
+                custom=tuple(self._custom),
             )
+            names = problem.constraint_names if self._switches else ()
+            switches = [(k, *self._switches[n]) for k, n in enumerate(names) if n in self._switches]
+            self._built = replace(problem, switches=Switches.of(switches))
         return self._built
 
     def _name_variables(self, names: tuple[str, ...]) -> None:

@@ -4,8 +4,10 @@ import json
 import math
 from typing import Any
 
+import numpy as np
+
 from surebound.certificates import Verdict
-from surebound.result import ByVariable, Result
+from surebound.result import ByVariable, FoundBoxes, Result
 
 _INFINITIES = {-math.inf: "-Infinity", math.inf: "Infinity"}
 
@@ -24,12 +26,15 @@ def json_of(result: Result) -> str:
         "stably_feasible": result.stably_feasible,
         "progress": result.progress,
         "modules": result.modules,
+        "rests_on": result.rests_on,
+        "module_faults": result.module_faults,
         "proofs": {claim: vars(how) for claim, how in result.proofs.items()},
         "conflict": vars(result.conflict) if result.conflict else None,
         "notes": result.notes,
         "seconds": result.seconds,
     }
-    return json.dumps(fields, allow_nan=False, check_circular=False)
+    text = json.dumps(fields, allow_nan=False, check_circular=False)
+    return f'{text[:-1]}, "boxes": {_boxes(result.boxes)}}}'
 
 
 def json_of_verdict(verdict: Verdict) -> str:
@@ -51,3 +56,21 @@ def _intervals(intervals: ByVariable[Any] | None) -> dict[str, object] | None:
         return None
     lower, upper = intervals._box
     return dict(zip(intervals, map(_interval, lower.tolist(), upper.tolist()), strict=True))
+
+
+def _boxes(found: FoundBoxes | None) -> str:
+    """Filled into a template, with each distinct end spelt once: neighbours share most ends."""
+    if not found:
+        return "null" if found is None else "[]"
+    boxes = found._boxes
+    ends = np.stack([boxes.lower, boxes.upper], axis=-1) + 0.0
+    values, places = np.unique(ends.ravel(), return_inverse=True)
+    spelt = [
+        f'"{_INFINITIES[end]}"' if end in _INFINITIES else repr(end) for end in values.tolist()
+    ]
+    cells = np.empty((len(boxes), 1 + 2 * len(found._names)), dtype=object)
+    cells[:, 0] = boxes.kinds
+    cells[:, 1:] = np.array(spelt, dtype=object)[places].reshape(cells[:, 1:].shape)
+    domains = ", ".join(json.dumps(name).replace("%", "%%") + ": [%s, %s]" for name in found._names)
+    template = ", ".join(['{"kind": "%s", "domains": {' + domains + "}}"] * len(boxes))
+    return f"[{template % tuple(cells.ravel().tolist())}]"

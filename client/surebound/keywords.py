@@ -39,6 +39,10 @@ class Keywords(TypedDict, total=False):
     """Constraints must hold for all values of uncertain data, not just some."""
     uncertainty: float | Fraction | Decimal | None
     """The relative error of each coefficient of a linear constraint that is not an integer."""
+    precision: float | None
+    """A search splits no box that is narrower than this."""
+    max_boxes: int | None
+    """The cap on `boxes`. When it is reached, they still hold every solution."""
 
 
 def options_of(keywords: Keywords) -> Options:

@@ -7,7 +7,7 @@ from typing import Unpack
 from solver_core import formats
 from solver_core.background import Listener, Wish
 from solver_core.budget import Budget
-from solver_core.model.answer import Answer
+from solver_core.model.answer import Answer, ModuleInfo
 from solver_core.model.validation import validate
 from surebound.calls import Question, call, follow, problem_of
 from surebound.certificates import Verdict, verdict_of
@@ -32,7 +32,10 @@ def narrow(model: Model, **options: Unpack[Keywords]) -> Result:
 
 
 def solve(model: Model, **options: Unpack[Keywords]) -> Result:
-    """An enclosure of the optimum, and domains that hold every ε-optimal point."""
+    """An enclosure of the optimum, and domains that hold every ε-optimal point.
+
+    With no objective: every solution, in `boxes`.
+    """
     return call(_run, "solve", model, options)
 
 
@@ -49,6 +52,13 @@ def check(model: Model, certificate: bytes | str | os.PathLike[str]) -> Verdict:
     problem = problem_of(model, "check")
     validate(problem)
     return verdict_of(problem, certificate)
+
+
+def list_modules() -> tuple[ModuleInfo, ...]:
+    """The installed modules, in running order, and the kinds of constraint that they add."""
+    from solver_core import registry
+
+    return registry.describe()
 
 
 def _run(question: Question, wish: Wish | None, listener: Listener | None) -> Answer:

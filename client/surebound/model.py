@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
 
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Exact, Numbers, Ranges
-from solver_core.model.problem import Objective, Problem, Variables
+from solver_core.model.problem import Custom, Objective, Problem, Variables
+from solver_core.model.validation import NOT_BOOLEAN
 from surebound import flatten, user_numbers
 from surebound.draft import Draft
 from surebound.expressions import (
@@ -67,6 +69,13 @@ class Model:
         self._draft.add_variables(Variables(names, low, high, flags.values != 0))
         return VariableArray(self, np.arange(first, first + count))
 
+    def boolean(self, name: str) -> Variable:
+        """A new variable that is 0 or 1. It can switch constraints on and off."""
+        return self.variable(name, 0, 1, integer=True)
+
+    def booleans(self, name: str, count: int) -> VariableArray:
+        return self.variables(name, count, 0, 1, integer=True)
+
     def __getitem__(self, name: str) -> Variable:
         if name not in self:
             raise InputError(f"there is no variable named {name!r}")
@@ -75,23 +84,59 @@ class Model:
     def __contains__(self, name: object) -> bool:
         return name in self._draft.variable_indices
 
-    def add(self, constraint: Constraint, name: str | None = None) -> None:
-        """Adds a comparison. The entries of an array are named `name[0]`, `name[1]`, ..."""
-        if name is None:
-            name = f"#{self._draft.constraint_count}"
-            while not self._draft.constraint_names.isdisjoint((name, f"{name}[0]")):
-                name += "'"
-        _check_name(name, "a constraint")
+    def add(
+        self,
+        constraint: Constraint,
+        name: str | None = None,
+        *,
+        when: Variable | VariableArray | None = None,
+        unless: Variable | VariableArray | None = None,
+    ) -> None:
+        """Adds a comparison. The entries of an array are named `name[0]`, `name[1]`, ...
+
+        It need hold only if the Boolean `when` is 1, or `unless` is 0. An array of comparisons
+        takes one Boolean for all, or one for each.
+        """
+        name = self._constraint_name(name)
         try:
             if not isinstance(constraint, Constraint) or constraint._tested:
                 raise InputError(_not_a_constraint(constraint))
             body = constraint._body
+            names: tuple[str, ...] = (name,)
             if isinstance(body, ExpressionArray):
-                self._add_array(name, body, constraint._lower, constraint._upper)
+                names = tuple([f"{name}[{index}]" for index in range(len(body))])
+            switches = self._switches(when, unless, len(names))
+            if isinstance(body, ExpressionArray):
+                self._add_array(names, body, constraint._lower, constraint._upper)
             else:
                 self._add_single(name, as_expression(body), constraint._lower, constraint._upper)
         except InputError as error:
             raise InputError(f"constraint {name!r}: {error}") from None
+        for switched, variable in zip(names, switches, strict=False):
+            self._draft.switch(switched, variable, when is not None)
+
+    def custom(
+        self,
+        kind: str,
+        variables: Variable | VariableArray | Iterable[Variable | VariableArray],
+        parameters: Any = (),
+        name: str | None = None,
+    ) -> None:
+        """Adds a constraint of a kind that a third-party module takes, here or on the server."""
+        name = self._constraint_name(name)
+        try:
+            if not isinstance(kind, str) or not kind:
+                raise InputError(f"its kind must be text that is not empty, not {kind!r:.60}")
+            self._draft.check_constraint_names((name,))
+            indices = np.array(self._indices(variables), dtype=np.int64)
+            is_list = isinstance(parameters, Iterable) and not isinstance(parameters, str)
+            given = parameters if is_list and not is_scalar(parameters) else [parameters]
+            numbers = Numbers.of(user_numbers.exact(p, self._decimal, "a parameter") for p in given)
+            if np.isinf(numbers.values).any():
+                raise InputError("a parameter is infinite")
+        except InputError as error:
+            raise InputError(f"constraint {name!r}: {error}") from None
+        self._draft.add_custom(Custom(name, kind, indices, numbers))
 
     def minimize(self, objective: Any) -> None:
         """Sets the objective, in place of any earlier one."""
@@ -122,6 +167,40 @@ class Model:
             self._variables[index] = Variable(self, index, self._draft.variable_name(index))
         return self._variables[index]
 
+    def _constraint_name(self, name: str | None) -> str:
+        if name is None:
+            name = f"#{self._draft.constraint_count}"
+            while not self._draft.constraint_names.isdisjoint((name, f"{name}[0]")):
+                name += "'"
+        _check_name(name, "a constraint")
+        return name
+
+    def _indices(self, given: object) -> list[int]:
+        if isinstance(given, Variable):
+            common_model(self, given._model)
+            return [given._left]
+        if isinstance(given, Iterable) and not isinstance(given, str):
+            return [index for part in given for index in self._indices(part)]
+        found = "an expression" if isinstance(given, Expression) else f"{given!r:.60}"
+        raise InputError(f"a variable is needed, not {found}")
+
+    def _switches(self, when: object, unless: object, count: int) -> list[int]:
+        """The Boolean of each of `count` constraints, or none at all."""
+        if when is None and unless is None:
+            return []
+        if when is not None and unless is not None:
+            raise InputError("give when or unless, not both")
+        given = unless if when is None else when
+        indices = self._indices(given)
+        for index in indices:
+            if not self._draft.is_boolean(index):
+                raise InputError(f"variable {self._draft.variable_name(index)!r} {NOT_BOOLEAN}")
+        if isinstance(given, Variable):
+            return indices * count
+        if len(indices) != count:
+            raise InputError(f"{len(indices)} Booleans cannot switch {count} comparisons")
+        return indices
+
     def _add_single(self, name: str, body: Expression, lower: Any, upper: Any) -> None:
         common_model(self, body._model)
         self._draft.check_constraint_names((name,))
@@ -132,9 +211,10 @@ class Model:
         else:
             self._draft.add_rows(terms.as_rows((name,), Numbers.of([low]), Numbers.of([high])))
 
-    def _add_array(self, name: str, body: ExpressionArray, lower: Any, upper: Any) -> None:
+    def _add_array(
+        self, names: tuple[str, ...], body: ExpressionArray, lower: Any, upper: Any
+    ) -> None:
         common_model(self, body._model)
-        names = tuple([f"{name}[{index}]" for index in range(len(body))])
         self._draft.check_constraint_names(names)
         low, high = self._vector_sides(lower, upper, len(body), "side")
         terms = body._linear()

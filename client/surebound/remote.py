@@ -13,7 +13,7 @@ import numpy as np
 from google.protobuf.message import Message
 
 from solver_core.background import Listener, Wish
-from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.answer import Answer, ModuleInfo, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError, SureboundError
 from solver_core.model.problem import Problem
@@ -23,7 +23,7 @@ from surebound.model import Model
 from surebound.result import Result
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.problems import write_problem
-from surebound_proto.records import decode_answer, encode_options
+from surebound_proto.records import decode_answer, decode_modules, encode_options
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_proto.transport import CHANNEL_OPTIONS, DEFAULT_ADDRESS, host_of
 
@@ -59,6 +59,14 @@ class Connection:
     def stream(self, model: Model, **options: Unpack[Keywords]) -> Generator[Result, None, None]:
         return follow(self._run, model, options)
 
+    def list_modules(self) -> tuple[ModuleInfo, ...]:
+        """The modules that are installed beside the server."""
+        self._check_open()
+        try:
+            return decode_modules(self._stub.ListModules(pb.ListModulesRequest()))
+        except grpc.RpcError as error:
+            raise self._explained(error) from None
+
     def close(self) -> None:
         """Also cancels the calls that are still running."""
         self._closed = True
@@ -70,9 +78,12 @@ class Connection:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _run(self, question: Question, wish: Wish | None, listener: Listener | None) -> Answer:
+    def _check_open(self) -> None:
         if self._closed:
             raise ServerError(f"the connection to {self._address} is closed")
+
+    def _run(self, question: Question, wish: Wish | None, listener: Listener | None) -> Answer:
+        self._check_open()
         request = pb.StreamRequest() if listener else pb.StoppableRequest()
         asked = getattr(request, question.job)
         asked.options.CopyFrom(encode_options(question.options))

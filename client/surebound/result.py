@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, TypeVar, overload
 
-from solver_core.model.answer import Answer, Provenance, Status, Stop
+from solver_core.model.answer import Answer, Boxes, Kind, Provenance, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
+from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from surebound.expressions import Variable
 from surebound.interval import Interval
@@ -60,6 +61,39 @@ class ByVariable(Mapping[str, _Pair]):
 Intervals = ByVariable[Interval]
 
 
+class FoundBox(NamedTuple):
+    kind: Kind
+    """Equal to "unique", "exists", "inner" or "undecided"."""
+    domains: Intervals
+
+
+class FoundBoxes(Sequence[FoundBox]):
+    """Each box is made when it is asked for, since there may be very many."""
+
+    def __init__(self, names: tuple[str, ...], boxes: Boxes) -> None:
+        self._names = names
+        self._boxes = boxes
+
+    @overload
+    def __getitem__(self, index: int) -> FoundBox: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[FoundBox]: ...
+    def __getitem__(self, index: int | slice) -> FoundBox | list[FoundBox]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        kind, box = (
+            self._boxes.kinds[index],
+            Box(self._boxes.lower[index], self._boxes.upper[index]),
+        )
+        return FoundBox(kind, ByVariable(self._names, box, Interval))
+
+    def __len__(self) -> int:
+        return len(self._boxes)
+
+    def __repr__(self) -> str:
+        return repr(self[:]) if len(self) <= _SHOWN else f"<{len(self):,} boxes>"
+
+
 class Gaps(NamedTuple):
     """At most how far each end of a domain is from the best possible. Infinite if unknown."""
 
@@ -93,6 +127,8 @@ class Result:
     """A box that holds a feasible point."""
     inner: Intervals | None
     """A box of which every point is feasible and ε-optimal."""
+    boxes: FoundBoxes | None
+    """Under `solve` with no objective. Together they hold every solution."""
     outer_gaps: ByVariable[Gaps] | None
     """How tight `domains` is proved to be."""
     point_epsilon: float | None
@@ -105,6 +141,10 @@ class Result:
     """In a stream: the ends or boxes that are done, and their total."""
     modules: Mapping[str, tuple[str, ...]]
     """The names of the constraints that each module took."""
+    rests_on: tuple[str, ...]
+    """The third-party modules whose word was taken. The result is true if they are right."""
+    module_faults: Mapping[str, str]
+    """Why each third-party module that misbehaved was dropped."""
     proofs: Mapping[str, Provenance]
     """For each claim about a linear program, the route that proposed and the rung that proved."""
     conflict: Conflict | None
@@ -113,6 +153,7 @@ class Result:
     """What `surebound.check` verifies, if it was asked for and the model is a linear program."""
     notes: tuple[str, ...]
     seconds: float
+    _outer: Ints = field(repr=False, compare=False)  # the variables that were to be tight
 
     def __str__(self) -> str:
         from surebound.table import table_of  # which imports this module
@@ -120,7 +161,7 @@ class Result:
         return table_of(self)
 
 
-def result_of(answer: Answer, problem: Problem) -> Result:
+def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
     constraints, variables = problem.constraint_names, problem.variables.names
 
     def named(box: Box | None) -> Intervals | None:
@@ -138,17 +179,21 @@ def result_of(answer: Answer, problem: Problem) -> Result:
         domains=named(answer.domains),
         point=named(answer.point),
         inner=named(answer.inner),
+        boxes=None if answer.boxes is None else FoundBoxes(variables, answer.boxes),
         outer_gaps=None if gaps is None else ByVariable(variables, gaps, Gaps),
         point_epsilon=answer.point_epsilon,
         point_relative_epsilon=answer.point_relative_epsilon,
         stably_feasible=answer.stably_feasible,
         progress=answer.progress,
         modules={module: _picked(constraints, taken) for module, taken in answer.modules.items()},
+        rests_on=answer.rests_on,
+        module_faults=answer.module_faults,
         proofs=answer.proofs,
         conflict=conflict,
         certificate=answer.certificate,
         notes=answer.notes,
         seconds=answer.seconds,
+        _outer=options.outer_indices(problem),
     )
 
 

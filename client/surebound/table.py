@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.model.answer import Status, Stop
+from solver_core.model.answer import Kind, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from surebound.interval import Interval
@@ -16,12 +17,14 @@ from surebound.text import harmless, width
 
 if TYPE_CHECKING:
     from surebound.certificates import Verdict
-    from surebound.result import Intervals, Result
+    from surebound.result import FoundBoxes, Intervals, Result
 
 _DOMAIN_DIGITS = 7
 _OBJECTIVE_DIGITS = 12
 _GAP_DIGITS = 2
 _SHOWN_VARIABLES = 20
+_SHOWN_BOXES = 10
+_SHOWN_IN_BOX = 4
 _SHOWN_CONSTRAINTS = 4
 _SHOWN_IN_CONFLICT = 12
 _SHOWN_CHARACTERS = 40
@@ -43,6 +46,8 @@ def table_of(result: Result, everything: bool = False) -> str:
     lines = _aligned(list(_summary(result, everything)), right=())
     if result.domains:
         lines += ["", *_variables(result, result.domains, everything)]
+    if result.boxes:
+        lines += ["", *_boxes(result.boxes, everything)]
     return "\n".join(lines)
 
 
@@ -63,6 +68,9 @@ def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
         yield "stopped by", f"{result.stopped_by} ({_MEANINGS[result.stopped_by]})"
     if result.objective is not None:
         yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
+    if result.boxes:
+        counts = Counter(result.boxes._boxes.kinds)
+        yield "boxes", ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
     yield from _estimates(result)
     if proofs := result.proofs.items():
         ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
@@ -79,6 +87,10 @@ def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     for module, constraints in result.modules.items():
         if constraints:
             yield harmless(module), f"took {_listed(constraints, _SHOWN_CONSTRAINTS, everything)}"
+    if result.rests_on:
+        yield "rests on", f"third-party code: {harmless(', '.join(result.rests_on))}"
+    for module, cause in result.module_faults.items():
+        yield "dropped", harmless(f"module {module} {cause}")
     for note in result.notes:
         yield "note", harmless(note)
     yield "seconds", f"{result.seconds:.3f}"
@@ -96,7 +108,7 @@ def _estimates(result: Result) -> Iterator[tuple[str, str]]:
     if result.stably_feasible is not None:
         yield "stably feasible", "proved" if result.stably_feasible else "not proved"
     if result.outer_gaps:
-        gaps = np.concatenate(result.outer_gaps._box)
+        gaps = np.concatenate([side[result._outer] for side in result.outer_gaps._box])
         proved = gaps[np.isfinite(gaps)]
         count, worst = f"{len(proved):,} of {len(gaps):,} ends", _at_most(proved.max(initial=0))
         within = f"{count} are within {worst} of the best possible"
@@ -130,11 +142,34 @@ def _variables(result: Result, domains: Intervals, everything: bool) -> list[str
     return lines
 
 
+def _boxes(found: FoundBoxes, everything: bool) -> list[str]:
+    """A short table starts with the boxes of which most is proved."""
+    boxes, names = found._boxes, found._names
+    order: Sequence[int] = range(len(boxes))
+    if not everything:
+        ranks = {kind: rank for rank, kind in enumerate(Kind)}
+        order = sorted(order, key=lambda index: ranks[boxes.kinds[index]])[:_SHOWN_BOXES]
+    shown = np.arange(len(names) if everything else min(len(names), _SHOWN_IN_BOX))
+    rows = [["box", "kind", *(_name(names[index], everything) for index in shown.tolist())]]
+    for index in order:
+        kind, box = boxes.kinds[index], Box(boxes.lower[index], boxes.upper[index])
+        rounded = _inward if kind == Kind.INNER else _outward
+        rows.append(
+            [str(index + 1), kind, *(_span(*rounded(*pair)) for pair in _pairs(box, shown))]
+        )
+    lines = _aligned(rows, right=(0,))
+    hidden = {"boxes": len(boxes) - len(order), "variables": len(names) - len(shown)}
+    if more := " and ".join(f"{count:,} more {what}" for what, count in hidden.items() if count):
+        lines.append(f"... and {more} (--all shows them)")
+    return lines
+
+
 def _chosen(result: Result, count: int) -> Ints:
     """The variables of a short table, in order. Those with a tight end get a place first."""
     if result.outer_gaps is None:
         return np.arange(min(count, _SHOWN_VARIABLES))
     loose = np.isinf(result.outer_gaps._box).all(axis=0)
+    loose |= ~np.isin(np.arange(count), result._outer)
     return np.sort(np.argsort(loose, kind="stable")[:_SHOWN_VARIABLES])
 
 

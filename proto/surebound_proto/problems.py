@@ -4,7 +4,15 @@ import numpy as np
 
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Graph
-from solver_core.model.problem import Objective, Problem, Relations, Rows, Variables
+from solver_core.model.problem import (
+    Custom,
+    Objective,
+    Problem,
+    Relations,
+    Rows,
+    Switches,
+    Variables,
+)
 from solver_core.model.validation import validate
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.arrays import (
@@ -26,12 +34,18 @@ def write_problem(problem: Problem, message: pb.Model) -> None:
         message.variables.names.extend(problem.variables.names)
         message.rows.names.extend(problem.rows.names)
         message.relations.names.extend(problem.relations.names)
+        for custom in problem.custom:
+            variables = custom.variables.tolist()
+            entry = message.custom.add(name=custom.name, kind=custom.kind, variables=variables)
+            write_numbers(custom.parameters, entry.parameters)
     except UnicodeEncodeError as error:
         raise InputError(f"the name {error.object!r} is not valid Unicode") from None
     _write_variables(problem.variables, message.variables)
     _write_rows(problem.rows, message.rows)
     _write_graph(problem.graph, message.graph)
     _write_relations(problem.relations, message.relations)
+    if len(problem.switches):
+        _write_switches(problem.switches, message.switches)
     if problem.objective is not None:
         _write_objective(problem.objective, message.objective)
 
@@ -45,6 +59,8 @@ def read_problem(message: pb.Model) -> Problem:
         _read_relations(message.relations),
         _read_objective(message.objective) if message.HasField("objective") else None,
         message.name,
+        _read_switches(message.switches),
+        tuple(map(_read_custom, message.custom)),
     )
     validate(problem)
     return problem
@@ -131,3 +147,20 @@ def _read_objective(message: pb.Objective) -> Objective:
         read_ranges(message.offset, "objective.offset"),
         message.root if message.HasField("root") else None,
     )
+
+
+def _write_switches(switches: Switches, message: pb.Switches) -> None:
+    message.constraints = pack(switches.constraints, np.int32)
+    message.variables = pack(switches.variables, np.int32)
+    message.values = pack_flags(switches.values)
+
+
+def _read_switches(message: pb.Switches) -> Switches:
+    constraints = unpack(message.constraints, np.int32, "switches.constraints").astype(np.int64)
+    variables = unpack(message.variables, np.int32, "switches.variables").astype(np.int64)
+    return Switches(constraints, variables, unpack_flags(message.values, len(constraints)))
+
+
+def _read_custom(message: pb.Custom) -> Custom:
+    parameters = read_numbers(message.parameters, "custom.parameters")
+    return Custom(message.name, message.kind, np.array(message.variables[:], np.int64), parameters)

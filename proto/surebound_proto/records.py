@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from google.protobuf.message import Message
 
-from solver_core.model.answer import Answer, Conflict, Provenance, Status, Stop
+from solver_core.model.answer import (
+    Answer,
+    Boxes,
+    Conflict,
+    Kind,
+    ModuleInfo,
+    Provenance,
+    Status,
+    Stop,
+)
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.errors import SureboundError
@@ -43,6 +52,17 @@ def _encode_box(box: Box) -> pb.Box:
 def _decode_box(message: pb.Box) -> Box:
     packed = pb.PackedBox.FromString(message.SerializeToString())
     return Box(unpack(packed.lower, np.float64, "lower"), unpack(packed.upper, np.float64, "upper"))
+
+
+def _encode_boxes(boxes: Boxes) -> pb.Boxes:
+    kinds = list(map(_KIND.encode, boxes.kinds))
+    return pb.Boxes(kinds=kinds, domains=_encode_box(Box(boxes.lower, boxes.upper)))
+
+
+def _decode_boxes(message: pb.Boxes) -> Boxes:
+    kinds, (lower, upper) = tuple(map(_KIND.decode, message.kinds)), _decode_box(message.domains)
+    shape = len(kinds), len(lower) // max(1, len(kinds))
+    return Boxes(kinds, lower.reshape(shape), upper.reshape(shape))
 
 
 def _encode_claims(claims: Mapping[str, Ints]) -> list[pb.Claim]:
@@ -80,6 +100,7 @@ def _exact_codec(name: str) -> Codec:
     return Codec(lambda number: str(number) if number else None, partial(parse_exact, name=name))
 
 
+_KIND = _enum_codec(Kind, pb.Kind)
 _FLAG = Codec(bool, bool)
 _NUMBER = Codec(float, float)
 _TEXT = Codec(str, str)
@@ -97,6 +118,8 @@ OPTION_FIELDS = {
     "outer": Codec(_encode_selection, lambda wire: wire.all or tuple(wire.names)),
     "inner": _FLAG,
     "robust": _FLAG,
+    "precision": _NUMBER,
+    "max_boxes": Codec(int, int),
     **{name: _exact_codec(name) for name in EXACT_OPTIONS},
 }
 
@@ -107,6 +130,7 @@ ANSWER_FIELDS = {
     "domains": _BOX,
     "point": _BOX,
     "inner": _BOX,
+    "boxes": Codec(_encode_boxes, _decode_boxes),
     "outer_gaps": _BOX,
     "point_epsilon": _NUMBER,
     "point_relative_epsilon": _NUMBER,
@@ -116,6 +140,11 @@ ANSWER_FIELDS = {
         lambda wire: (wire.done, wire.total),
     ),
     "modules": Codec(_encode_claims, _decode_claims),
+    "rests_on": Codec(list, tuple),
+    "module_faults": Codec(
+        lambda faults: [pb.ModuleFault(module=name, cause=why) for name, why in faults.items()],
+        lambda wire: {fault.module: fault.cause for fault in wire},
+    ),
     "proofs": Codec(_encode_proofs, _decode_proofs),
     "conflict": Codec(_encode_conflict, _decode_conflict),
     "certificate": Codec(bytes, bytes),
@@ -138,6 +167,17 @@ def encode_answer(answer: Answer) -> pb.Result:
 
 def decode_answer(message: pb.Result) -> Answer:
     return Answer(**_decoded(message, ANSWER_FIELDS))
+
+
+def encode_modules(modules: Iterable[ModuleInfo]) -> pb.ListModulesResponse:
+    return pb.ListModulesResponse(modules=[pb.ModuleInfo(**vars(info)) for info in modules])
+
+
+def decode_modules(message: pb.ListModulesResponse) -> tuple[ModuleInfo, ...]:
+    return tuple(
+        ModuleInfo(m.name, m.package, m.version, m.built_in, tuple(m.kinds), m.fault or None)
+        for m in message.modules
+    )
 
 
 def _encoded(record: object, fields: Mapping[str, Codec]) -> dict[str, Any]:

@@ -42,6 +42,14 @@ class Op(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     OP_ACOSH: _ClassVar[Op]
     OP_ATANH: _ClassVar[Op]
 
+class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    KIND_UNSPECIFIED: _ClassVar[Kind]
+    KIND_UNIQUE: _ClassVar[Kind]
+    KIND_EXISTS: _ClassVar[Kind]
+    KIND_INNER: _ClassVar[Kind]
+    KIND_UNDECIDED: _ClassVar[Kind]
+
 class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     STATUS_UNSPECIFIED: _ClassVar[Status]
@@ -91,6 +99,11 @@ OP_TANH: Op
 OP_ASINH: Op
 OP_ACOSH: Op
 OP_ATANH: Op
+KIND_UNSPECIFIED: Kind
+KIND_UNIQUE: Kind
+KIND_EXISTS: Kind
+KIND_INNER: Kind
+KIND_UNDECIDED: Kind
 STATUS_UNSPECIFIED: Status
 STATUS_OPTIMAL: Status
 STATUS_FEASIBLE: Status
@@ -102,6 +115,32 @@ STOP_TIME_LIMIT: Stop
 STOP_CANCELLED: Stop
 STOP_PRECISION: Stop
 STOP_EFFORT: Stop
+
+class ListModulesRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListModulesResponse(_message.Message):
+    __slots__ = ("modules",)
+    MODULES_FIELD_NUMBER: _ClassVar[int]
+    modules: _containers.RepeatedCompositeFieldContainer[ModuleInfo]
+    def __init__(self, modules: _Optional[_Iterable[_Union[ModuleInfo, _Mapping]]] = ...) -> None: ...
+
+class ModuleInfo(_message.Message):
+    __slots__ = ("name", "package", "version", "built_in", "kinds", "fault")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PACKAGE_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    BUILT_IN_FIELD_NUMBER: _ClassVar[int]
+    KINDS_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    package: str
+    version: str
+    built_in: bool
+    kinds: _containers.RepeatedScalarFieldContainer[str]
+    fault: str
+    def __init__(self, name: _Optional[str] = ..., package: _Optional[str] = ..., version: _Optional[str] = ..., built_in: bool = ..., kinds: _Optional[_Iterable[str]] = ..., fault: _Optional[str] = ...) -> None: ...
 
 class NarrowRequest(_message.Message):
     __slots__ = ("model", "file", "options")
@@ -174,7 +213,7 @@ class StoppableResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
 class Options(_message.Message):
-    __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate", "epsilon", "relative_epsilon", "outer", "inner", "robust", "uncertainty")
+    __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate", "epsilon", "relative_epsilon", "outer", "inner", "robust", "uncertainty", "precision", "max_boxes")
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
@@ -186,6 +225,8 @@ class Options(_message.Message):
     INNER_FIELD_NUMBER: _ClassVar[int]
     ROBUST_FIELD_NUMBER: _ClassVar[int]
     UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    MAX_BOXES_FIELD_NUMBER: _ClassVar[int]
     time_limit: float
     tolerance: float
     method: str
@@ -197,7 +238,9 @@ class Options(_message.Message):
     inner: bool
     robust: bool
     uncertainty: str
-    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ..., certificate: bool = ..., epsilon: _Optional[str] = ..., relative_epsilon: _Optional[str] = ..., outer: _Optional[_Union[VariableSelection, _Mapping]] = ..., inner: bool = ..., robust: bool = ..., uncertainty: _Optional[str] = ...) -> None: ...
+    precision: float
+    max_boxes: int
+    def __init__(self, time_limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., method: _Optional[str] = ..., modules: _Optional[_Union[ModuleSelection, _Mapping]] = ..., certificate: bool = ..., epsilon: _Optional[str] = ..., relative_epsilon: _Optional[str] = ..., outer: _Optional[_Union[VariableSelection, _Mapping]] = ..., inner: bool = ..., robust: bool = ..., uncertainty: _Optional[str] = ..., precision: _Optional[float] = ..., max_boxes: _Optional[int] = ...) -> None: ...
 
 class VariableSelection(_message.Message):
     __slots__ = ("all", "names")
@@ -226,20 +269,46 @@ class ModelFile(_message.Message):
     def __init__(self, text: _Optional[str] = ..., data: _Optional[bytes] = ..., name: _Optional[str] = ..., format: _Optional[str] = ...) -> None: ...
 
 class Model(_message.Message):
-    __slots__ = ("name", "variables", "rows", "graph", "relations", "objective")
+    __slots__ = ("name", "variables", "rows", "graph", "relations", "objective", "switches", "custom")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     GRAPH_FIELD_NUMBER: _ClassVar[int]
     RELATIONS_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    SWITCHES_FIELD_NUMBER: _ClassVar[int]
+    CUSTOM_FIELD_NUMBER: _ClassVar[int]
     name: str
     variables: Variables
     rows: Rows
     graph: Graph
     relations: Relations
     objective: Objective
-    def __init__(self, name: _Optional[str] = ..., variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., graph: _Optional[_Union[Graph, _Mapping]] = ..., relations: _Optional[_Union[Relations, _Mapping]] = ..., objective: _Optional[_Union[Objective, _Mapping]] = ...) -> None: ...
+    switches: Switches
+    custom: _containers.RepeatedCompositeFieldContainer[Custom]
+    def __init__(self, name: _Optional[str] = ..., variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., graph: _Optional[_Union[Graph, _Mapping]] = ..., relations: _Optional[_Union[Relations, _Mapping]] = ..., objective: _Optional[_Union[Objective, _Mapping]] = ..., switches: _Optional[_Union[Switches, _Mapping]] = ..., custom: _Optional[_Iterable[_Union[Custom, _Mapping]]] = ...) -> None: ...
+
+class Switches(_message.Message):
+    __slots__ = ("constraints", "variables", "values")
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    constraints: bytes
+    variables: bytes
+    values: bytes
+    def __init__(self, constraints: _Optional[bytes] = ..., variables: _Optional[bytes] = ..., values: _Optional[bytes] = ...) -> None: ...
+
+class Custom(_message.Message):
+    __slots__ = ("name", "kind", "variables", "parameters")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    kind: str
+    variables: _containers.RepeatedScalarFieldContainer[int]
+    parameters: Numbers
+    def __init__(self, name: _Optional[str] = ..., kind: _Optional[str] = ..., variables: _Optional[_Iterable[int]] = ..., parameters: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
 
 class Numbers(_message.Message):
     __slots__ = ("values", "decimal", "fraction_indices", "numerators", "denominators")
@@ -328,7 +397,7 @@ class Objective(_message.Message):
     def __init__(self, maximize: bool = ..., costs: _Optional[_Union[Ranges, _Mapping]] = ..., offset: _Optional[_Union[Ranges, _Mapping]] = ..., root: _Optional[int] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds", "proofs", "conflict", "certificate", "inner", "outer_gaps", "point_epsilon", "point_relative_epsilon", "stably_feasible", "progress")
+    __slots__ = ("status", "stopped_by", "objective", "domains", "point", "modules", "notes", "seconds", "proofs", "conflict", "certificate", "inner", "outer_gaps", "point_epsilon", "point_relative_epsilon", "stably_feasible", "progress", "boxes", "rests_on", "module_faults")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOPPED_BY_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -346,6 +415,9 @@ class Result(_message.Message):
     POINT_RELATIVE_EPSILON_FIELD_NUMBER: _ClassVar[int]
     STABLY_FEASIBLE_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    RESTS_ON_FIELD_NUMBER: _ClassVar[int]
+    MODULE_FAULTS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stopped_by: Stop
     objective: Interval
@@ -363,7 +435,26 @@ class Result(_message.Message):
     point_relative_epsilon: float
     stably_feasible: bool
     progress: Progress
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., proofs: _Optional[_Iterable[_Union[Proof, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., certificate: _Optional[bytes] = ..., inner: _Optional[_Union[Box, _Mapping]] = ..., outer_gaps: _Optional[_Union[Box, _Mapping]] = ..., point_epsilon: _Optional[float] = ..., point_relative_epsilon: _Optional[float] = ..., stably_feasible: bool = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+    boxes: Boxes
+    rests_on: _containers.RepeatedScalarFieldContainer[str]
+    module_faults: _containers.RepeatedCompositeFieldContainer[ModuleFault]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stopped_by: _Optional[_Union[Stop, str]] = ..., objective: _Optional[_Union[Interval, _Mapping]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ..., point: _Optional[_Union[Box, _Mapping]] = ..., modules: _Optional[_Iterable[_Union[Claim, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., seconds: _Optional[float] = ..., proofs: _Optional[_Iterable[_Union[Proof, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., certificate: _Optional[bytes] = ..., inner: _Optional[_Union[Box, _Mapping]] = ..., outer_gaps: _Optional[_Union[Box, _Mapping]] = ..., point_epsilon: _Optional[float] = ..., point_relative_epsilon: _Optional[float] = ..., stably_feasible: bool = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., boxes: _Optional[_Union[Boxes, _Mapping]] = ..., rests_on: _Optional[_Iterable[str]] = ..., module_faults: _Optional[_Iterable[_Union[ModuleFault, _Mapping]]] = ...) -> None: ...
+
+class Boxes(_message.Message):
+    __slots__ = ("kinds", "domains")
+    KINDS_FIELD_NUMBER: _ClassVar[int]
+    DOMAINS_FIELD_NUMBER: _ClassVar[int]
+    kinds: _containers.RepeatedScalarFieldContainer[Kind]
+    domains: Box
+    def __init__(self, kinds: _Optional[_Iterable[_Union[Kind, str]]] = ..., domains: _Optional[_Union[Box, _Mapping]] = ...) -> None: ...
+
+class ModuleFault(_message.Message):
+    __slots__ = ("module", "cause")
+    MODULE_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    module: str
+    cause: str
+    def __init__(self, module: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("done", "total")

@@ -57,6 +57,11 @@ class SolverServiceStub(object):
                 request_serializer=surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
                 response_deserializer=surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
                 _registered_method=True)
+        self.ListModules = channel.unary_unary(
+                '/surebound.v1.SolverService/ListModules',
+                request_serializer=surebound__proto_dot_solver__pb2.ListModulesRequest.SerializeToString,
+                response_deserializer=surebound__proto_dot_solver__pb2.ListModulesResponse.FromString,
+                _registered_method=True)
 
 
 class SolverServiceServicer(object):
@@ -73,7 +78,8 @@ class SolverServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def Solve(self, request, context):
-        """An enclosure of the optimum, and domains that hold every optimal point.
+        """An enclosure of the optimum, and domains that hold every optimal point. With no objective,
+        boxes that hold every solution.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -90,6 +96,13 @@ class SolverServiceServicer(object):
     def Stoppable(self, request_iterator, context):
         """Either question, in the first message. A second message ends the work early, and unlike a
         cancelled call still gets the best proved result. Closing the sending side stops nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListModules(self, request, context):
+        """The modules that are installed beside the server, and the kinds of constraint that they add.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -117,6 +130,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Stoppable,
                     request_deserializer=surebound__proto_dot_solver__pb2.StoppableRequest.FromString,
                     response_serializer=surebound__proto_dot_solver__pb2.StoppableResponse.SerializeToString,
+            ),
+            'ListModules': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListModules,
+                    request_deserializer=surebound__proto_dot_solver__pb2.ListModulesRequest.FromString,
+                    response_serializer=surebound__proto_dot_solver__pb2.ListModulesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -230,6 +248,33 @@ class SolverService(object):
             '/surebound.v1.SolverService/Stoppable',
             surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
             surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListModules(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/surebound.v1.SolverService/ListModules',
+            surebound__proto_dot_solver__pb2.ListModulesRequest.SerializeToString,
+            surebound__proto_dot_solver__pb2.ListModulesResponse.FromString,
             options,
             channel_credentials,
             insecure,

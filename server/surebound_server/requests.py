@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from solver_core import engine, formats
+from solver_core import engine, formats, registry
 from solver_core.background import Background, Listener
 from solver_core.budget import Budget
 from solver_core.model.answer import Answer
@@ -17,7 +17,7 @@ from solver_core.model.problem import Problem
 from solver_core.model.validation import validate
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.problems import read_problem
-from surebound_proto.records import decode_options, encode_answer
+from surebound_proto.records import decode_options, encode_answer, encode_modules
 
 Request = pb.NarrowRequest | pb.SolveRequest
 _M = TypeVar("_M", bound=Message)
@@ -59,6 +59,11 @@ def stoppable_request(payload: bytes, call: Budget, stopped: Callable[[], bool])
     question = _either(_parse(pb.StoppableRequest, payload))
     answer = question.answer(call, None, stopped)
     return pb.StoppableResponse(**question.fields(answer)).SerializeToString()
+
+
+def list_modules(payload: bytes) -> bytes:
+    _parse(pb.ListModulesRequest, payload)
+    return encode_modules(registry.describe()).SerializeToString()
 
 
 class _Question:

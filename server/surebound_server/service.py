@@ -14,7 +14,13 @@ from solver_core.budget import Budget
 from solver_core.model.errors import InputError, SureboundError
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.transport import SERVER_OPTIONS, host_of
-from surebound_server.requests import METHODS, run_request, stoppable_request, stream_request
+from surebound_server.requests import (
+    METHODS,
+    list_modules,
+    run_request,
+    stoppable_request,
+    stream_request,
+)
 
 SERVICE = pb.DESCRIPTOR.services_by_name["SolverService"].full_name
 # Details travel percent-encoded, up to three times as long, in headers that are lost past 8 KiB.
@@ -37,6 +43,7 @@ class Service:
         }
         handlers["Stream"] = grpc.unary_stream_rpc_method_handler(self._handle_stream)
         handlers["Stoppable"] = grpc.stream_unary_rpc_method_handler(self._handle_stoppable)
+        handlers["ListModules"] = grpc.unary_unary_rpc_method_handler(self._handle_list)
         self._server = grpc.server(
             ThreadPoolExecutor(),
             [grpc.method_handlers_generic_handler(SERVICE, handlers)],
@@ -60,6 +67,10 @@ class Service:
     def _handle(self, method: str, payload: bytes, context: grpc.ServicerContext) -> bytes:
         with self._call(method, context) as call:
             return run_request(method, payload, call)
+
+    def _handle_list(self, payload: bytes, context: grpc.ServicerContext) -> bytes:
+        with self._call("ListModules", context):
+            return list_modules(payload)
 
     def _handle_stream(self, payload: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
         with self._call("Stream", context) as call:

@@ -52,6 +52,8 @@ def system_of(problem: Problem) -> System:
     variables, given, relations = problem.variables, problem.rows, problem.relations
     if variables.integer.any():
         raise _not_linear("it has integer variables")
+    if problem.custom:
+        raise _not_linear("it has custom constraints")
     entries = list(zip(given.columns.tolist(), _finite(given.coefficients), strict=True))
     spans = pairwise(given.starts.tolist())
     rows = [{column: a for column, a in entries[start:stop] if a} for start, stop in spans]

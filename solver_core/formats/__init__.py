@@ -82,6 +82,9 @@ def write(problem: Problem, path: str | os.PathLike[str], format: str | None = N
     if not (format := _chosen(format, name)):
         raise InputError(f"{name}: end the name in .mps, .lp or .mbx, or give a format")
     validate(problem)
+    if problem.custom:
+        custom = quoted(problem.custom[0].name)
+        raise InputError(f"{name}: no file format can hold the custom constraint {custom}")
     try:
         save(_WRITERS[format](problem), name)
     except Unwritable as cause:

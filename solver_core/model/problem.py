@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,10 @@ class Variables:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def boolean(self) -> Bools:
+        return self.integer & (self.lower.down >= 0) & (self.upper.up <= 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,8 @@ from solver_core.model.problem import Custom, Objective, Problem, Relations, Row
 # Of a fraction's numerator or denominator: nearly 10,000 digits.
 MAX_FRACTION_BITS = 32_768
 
+NOT_BOOLEAN = "is not Boolean: a switch is an integer within [0, 1]"
+
 # Describes entry i of an array to the user.
 Place = Callable[[int], str]
 
@@ -29,7 +31,7 @@ def validate(problem: Problem) -> None:
     _check_relations(problem.relations, len(problem.graph))
     if problem.objective is not None:
         _check_objective(problem.objective, names, len(problem.graph))
-    if len(problem.switches.constraints) or len(problem.switches.variables):
+    if len(problem.switches) or len(problem.switches.variables):
         _check_switches(problem)
     for custom in problem.custom:
         _check_custom(custom, len(names))
@@ -49,8 +51,7 @@ def _check_switches(problem: Problem) -> None:
         name = _quoted(variables.names[switches.variables[index]])
         return f"variable {name}, which switches {constraint(switches.constraints[index])},"
 
-    boolean = variables.integer & (variables.lower.down >= 0) & (variables.upper.up <= 1)
-    _refuse(~boolean[switches.variables], switch, "is not Boolean: an integer within [0, 1]")
+    _refuse(~variables.boolean[switches.variables], switch, NOT_BOOLEAN)
 
 
 def _check_custom(custom: Custom, variable_count: int) -> None:

@@ -63,7 +63,7 @@ class Rewriting:
 
     def _restored(self, answer: Answer, task: Task) -> Answer:
         width, conflict = len(self.given.variables), answer.conflict
-        relations = len(task.problem.rows) + np.arange(len(self.given.relations))
+        relations = np.arange(len(task.problem.rows), len(task.problem.constraint_names))
         origin = np.concatenate([self.sources, relations])
 
         def numbered(constraints: Ints) -> Ints:

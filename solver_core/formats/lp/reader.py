@@ -15,7 +15,8 @@ from solver_core.formats.mps.words import Lines, repeats, replaced
 from solver_core.formats.source import LineError, Source, quoted
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.numbers import Numbers, Ranges, representable
-from solver_core.model.problem import Objective, Problem, Rows, Variables
+from solver_core.model.problem import Objective, Problem, Rows, Switches, Variables
+from solver_core.model.validation import NOT_BOOLEAN
 
 # Legal names that were probably meant as something else.
 _DOUBTFUL_NAME = re.compile(r"inf|infinity|nan|.*/[0-9.]+", re.IGNORECASE)
@@ -51,7 +52,16 @@ def read_lp(source: Source) -> Problem:
         objective = Objective(scanner.maximize, Ranges.exactly(costs), Ranges.exactly(offset))
         if is_placeholder(scanner.labels[0] or "", objective):
             objective = None
-    return Problem(variables, matrix, objective=objective, name=title_in(source, b"\\"))
+    name, switches = title_in(source, b"\\"), _switches(scanner, variables)
+    return Problem(variables, matrix, objective=objective, name=name, switches=switches)
+
+
+def _switches(scanner: Scanner, variables: Variables) -> Switches:
+    for row, (column, _) in scanner.switches.items():
+        if not variables.boolean[column]:
+            cause = f"{quoted(variables.names[column])} {NOT_BOOLEAN}"
+            raise scanner.error(scanner.row_offsets[row], cause)
+    return Switches.of([(row - 1, *switch) for row, switch in scanner.switches.items()])
 
 
 def _filled(count: int, value: float) -> Numbers:

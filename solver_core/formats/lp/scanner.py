@@ -16,7 +16,7 @@ _REFUSED = {
 }
 _CAUSES = (  # by the text at which reading stopped
     (re.compile(r"[-+\s]*(?:[0-9.]+\s*)?\[|[*^²]"), "quadratic terms are not supported"),
-    (re.compile(r"<?->"), "indicator constraints are not supported"),
+    (re.compile(r"<?->|<-"), "an indicator row must start with `name = 0 ->` or `name = 1 ->`"),
     (re.compile(r"(?:[sS][12]\s*)?::"), _REFUSED["sos"]),
     (re.compile(r"(?:.*[0-9])?,[0-9]"), "write decimals with a point, and no separators"),
 )
@@ -63,6 +63,8 @@ class Scanner:
         self.row_sides, self.bounds = (Sides(), Sides()), (Sides(), Sides())
         self.general: dict[int, int] = {}  # the offset at which each column is listed
         self.binary: dict[int, int] = {}
+        self.switches: dict[int, tuple[int, bool]] = {}  # by row: a column, and its value
+        self._has_arrows = "->" in self.text
         self._at = 0
 
     def scan(self) -> None:
@@ -157,6 +159,10 @@ class Scanner:
         while not (header := self._header()) or self._starts_a_sum(header, "bounds"):
             row, start = len(self.labels), self._at
             self._label()
+            if self._has_arrows and (switch := self._take(syntax.SWITCH)):
+                if not re.fullmatch(r"[01](\.0*)?", switch[2]):
+                    raise self.error(start, f"an indicator is 0 or 1, not {quoted(switch[2])}")
+                self.switches[row] = self.variables[switch[1]], switch[2][0] == "1"
             if syntax.AMBIGUOUS.match(self.text, self._at):
                 raise self.error(start, "join the next line to this one, or give it a label")
             left = self._take(syntax.LEFT_SIDE)

@@ -41,6 +41,7 @@ _TERM = rf"(?:{NUMBER}(?>{_FACTOR}|)|{NAME})"
 HEADER = re.compile(rf"\s*+(?i:{_KEYWORD}){_NO_NAME}")
 OPENING = re.compile(rf"\s*+(?i:{_KEYWORD})(?!{_INSIDE})(?:[ \t]*+:)?")
 LABELLED = re.compile(rf"\s*+({LABEL})[ \t]*+:(?!:)")
+SWITCH = re.compile(rf"\s*+({NAME})\s*+==?\s*+({NUMBER})\s*+->")
 EXPRESSION = re.compile(rf"[-+\s]*+{_TERM}(?>(?:\s*+[-+][-+\s]*+{_TERM})*)")
 # Splits a matched expression: the signs, the number and the name of each term.
 TERMS = re.compile(rf"([-+\s]*+)(?=.)({NUMBER})?[\s*]*+({NAME})?")

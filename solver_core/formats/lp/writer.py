@@ -28,9 +28,12 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     yield "Subject To"
     terms = list(map(_term, model.coefficients, map(names.__getitem__, rows.columns.tolist())))
     nothing = [f"0 {names[0]}" if names else "0"]
-    starts = rows.starts.tolist()
+    starts, switches = rows.starts.tolist(), problem.switches.by_constraint()
     for row, (lower, upper) in enumerate(model.sides):
         before, after = _around(lower, upper)
+        if row in switches:
+            column, value = switches[row]
+            before = f" {names[column]} = {value:d} ->{before}"
         body = terms[starts[row] : starts[row + 1]] or nothing
         yield from _wrapped([f"{rows.names[row]}:{before}", *body[:-1], f"{body[-1]} {after}"])
 

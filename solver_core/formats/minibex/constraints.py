@@ -30,10 +30,11 @@ class _Statement:
     counter: str = ""
     body: tuple[_Statement, ...] = ()
     label: str | None = None
+    switch: _Statement | None = None  # the `b = 1` of `b = 1 -> ...`
 
     @property
     def steps(self) -> int:
-        return len(self.left) + len(self.right) + 1
+        return len(self.left) + len(self.right) + 1 + (self.switch.steps if self.switch else 0)
 
 
 class ConstraintsBlock:
@@ -86,6 +87,8 @@ class ConstraintsBlock:
             statement = _Statement(line, "integer", self._expression(), [])
         else:
             statement = self._comparison(line)
+            if tokens.accept("->"):
+                statement = replace(self._comparison(line), switch=statement)
         for _ in range(wrappers):
             tokens.expect(")")
         if tokens.next != "end":
@@ -135,6 +138,8 @@ class ConstraintsBlock:
 
     def _work_in(self, statement: _Statement) -> list[Work]:
         work = self._forecast.work_in(statement.left + statement.right)
+        if statement.switch:
+            work += self._work_in(statement.switch)
         if statement.kind == "for":
             inside = [part for inner in statement.body for part in self._work_in(inner)]
             steps = sum(inner.steps for inner in statement.body)
@@ -144,7 +149,12 @@ class ConstraintsBlock:
     def _run(self, statement: _Statement, local: Scope) -> None:
         interpreter = self._interpreter
         self._model.label = statement.label
-        if name := self._abbreviated(statement, local):
+        self._model.switch = None
+        if switch := statement.switch:
+            sides = (self._value(code, local) for code in (switch.left, switch.right))
+            variable, value = (arrays.scalar(side, "each side before '->'") for side in sides)
+            self._model.switch_by(variable, switch.kind, value)
+        elif name := self._abbreviated(statement, local):
             local[name] = self._value(statement.right, local)
             self._abbreviations.setdefault(name, statement.line)
             return

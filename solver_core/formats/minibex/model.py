@@ -11,7 +11,8 @@ from solver_core.model.box import Box
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Graph, Op
 from solver_core.model.numbers import Exact, Numbers, Ranges
-from solver_core.model.problem import Objective, Problem, Relations, Variables
+from solver_core.model.problem import Objective, Problem, Relations, Rows, Switches, Variables
+from solver_core.model.validation import NOT_BOOLEAN
 from solver_core.propagation.evaluate import enclose
 
 End = Exact | Node
@@ -29,6 +30,9 @@ class ModelBuilder:
         self._constraint_count = 0
         self._taken: set[tuple[str, str]] = set()
         self.label: str | None = None  # of the constraint being stated
+        self.switch: tuple[int, bool] | None = None  # likewise: a variable, and its value
+        self._switches: list[tuple[int, int, bool]] = []
+        self._switch_lines: dict[int, int] = {}  # by variable
 
     def add_variable(self, name: str, domain: Scalar) -> Node:
         index = len(self._names)
@@ -58,6 +62,18 @@ class ModelBuilder:
     def confine(self, value: Scalar, allowed: Scalar) -> None:
         self._constrain(value, *_ends(allowed))
 
+    def switch_by(self, variable: Scalar, comparison: str, value: Scalar) -> None:
+        index = self._variable_at.get(variable) if isinstance(variable, Node) else None
+        if (
+            index is None
+            or comparison != "="
+            or not isinstance(value, Exact)
+            or value not in (0, 1)
+        ):
+            raise InputError("'->' must follow `variable = 0` or `variable = 1`")
+        self.switch = index, value == 1
+        self._switch_lines.setdefault(index, self._scalars.line)
+
     def require_integer(self, value: Scalar) -> None:
         if isinstance(value, Node) and value in self._variable_at:
             self._integers.add(self._variable_at[value])
@@ -82,7 +98,11 @@ class ModelBuilder:
             objective = Objective(goal[0], costs, Ranges.of([(0, 0)]), goal[1].number)
         variables = Variables(tuple(self._names), lower, upper, integer)
         name = title_in(source, b"//")
-        return Problem(variables, graph=graph, relations=relations, objective=objective, name=name)
+        for index, line in self._switch_lines.items():
+            if not variables.boolean[index]:
+                raise source.error(line, f"{quoted(self._names[index])} {NOT_BOOLEAN}")
+        switches = Switches.of(self._switches)
+        return Problem(variables, Rows.empty(), graph, relations, objective, name, switches)
 
     def _claim(self, kind: str, name: str) -> str:
         if (kind, name) in self._taken:
@@ -91,6 +111,8 @@ class ModelBuilder:
         return name
 
     def _relate(self, name: str, root: int, low: Exact, high: Exact) -> None:
+        if self.switch:
+            self._switches.append((len(self._relations), *self.switch))
         self._relations.append((self._claim("constraint", name), root, low, high))
 
     def _constrain(self, value: Scalar, low: End, high: End) -> None:

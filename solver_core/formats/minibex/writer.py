@@ -27,6 +27,8 @@ def minibex_lines(problem: Problem) -> Iterator[str]:
     constraints = list(_rows(problem, names, printer))
     for root, sides in zip(relations.roots.tolist(), _sides(relations), strict=True):
         constraints.append(_confined(printer.expression(root), *sides))
+    for number, (column, value) in problem.switches.by_constraint().items():
+        constraints[number] = f"{names[column]} = {value:d} -> {constraints[number]}"
 
     yield from title_comment(problem.name, "//")
     if printer.constants:

@@ -18,7 +18,7 @@ def respell(text: bytes) -> bytes | None:
             continue
         if not line[0].isspace():
             section = line.split()[0].upper()
-        elif section in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"):
+        elif section in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "INDICATORS"):
             card = _card(_COMMENT.sub(r"\1", line).rstrip())
             if card is None:
                 return None

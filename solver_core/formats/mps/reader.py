@@ -9,11 +9,12 @@ from solver_core.formats.mps.bounds import read_variables
 from solver_core.formats.mps.fixed import respell
 from solver_core.formats.mps.rows import DeclaredRows
 from solver_core.formats.mps.sections import split_sections
-from solver_core.formats.mps.words import Lines, Words, replaced
+from solver_core.formats.mps.words import Lines, Words, repeats, replaced
 from solver_core.formats.source import LineError, Source, quoted
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.numbers import Numbers, Ranges
-from solver_core.model.problem import Objective, Problem, Rows
+from solver_core.model.problem import Objective, Problem, Rows, Switches, Variables
+from solver_core.model.validation import NOT_BOOLEAN
 
 
 def read_mps(source: Source) -> Problem:
@@ -66,7 +67,26 @@ def _read(source: Source) -> Problem:
         Ranges.exactly(lower.take(kept)),
         Ranges.exactly(upper.take(kept)),
     )
-    return Problem(variables, matrix, objective=objective, name=sections.name)
+    switches = _switches(sections.indicators, declared, names, variables)
+    return Problem(variables, matrix, objective=objective, name=sections.name, switches=switches)
+
+
+def _switches(lines: Lines, declared: DeclaredRows, names: Words, variables: Variables) -> Switches:
+    if not len(lines):
+        return Switches.empty()
+    lines.expect(lines.counts == 4, "IF, a row, a column, and 0 or 1")
+    kinds, row_words, column_words, value_words = map(lines.field, range(4))
+    kinds.refuse(kinds.keywords(["IF"]) < 0, "the indicator type {} is not IF")
+    rows, columns = declared.find(row_words), column_words.find(names)
+    row_words.refuse(~declared.constraining[rows], "the N row {} cannot have an indicator")
+    row_words.refuse(repeats(rows), "the row {} has a second indicator")
+    column_words.refuse(columns < 0, "the column {} is not in COLUMNS")
+    column_words.refuse(~variables.boolean[columns], f"the column {{}} {NOT_BOOLEAN}")
+    values = value_words.numbers()
+    wrong = ~np.isin(values.values, (0, 1)) | (values.tails != 0)
+    value_words.refuse(wrong, "an indicator is 0 or 1, not {}")
+    numbers = np.cumsum(declared.constraining) - 1
+    return Switches(numbers[rows], columns.astype(np.int64), values.values == 1)
 
 
 def _entries(lines: Lines, declared: DeclaredRows) -> tuple[Words, Bools, Ints, Ints, Numbers]:

@@ -9,9 +9,9 @@ from solver_core.formats.mps.words import Lines
 from solver_core.formats.source import Source, quoted
 
 _TITLED = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME")  # their value may share the header's line
-_TABLES = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_TABLES = ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "INDICATORS", "ENDATA")
 _UNSUPPORTED = (
-    *("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS"),
+    *("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS"),
     *("LAZYCONS", "USERCUTS", "GENCONS", "PWLOBJ", "SCENARIOS"),
 )
 _HEADERS = _TITLED + _TABLES + _UNSUPPORTED
@@ -31,6 +31,7 @@ class Sections:
     rhs: Lines
     ranges: Lines
     bounds: Lines
+    indicators: Lines
 
 
 def split_sections(source: Source) -> Sections:

@@ -33,8 +33,9 @@ def mps_lines(problem: Problem) -> Iterator[str]:
         ("RHS", _right_sides(model)),
         ("RANGES", _ranges(model)),
         ("BOUNDS", _bounds(model)),
+        ("INDICATORS", _indicators(problem)),
     ):
-        if section in ("RANGES", "BOUNDS"):
+        if section in ("RANGES", "BOUNDS", "INDICATORS"):
             listed = list(cards)
             if not listed:
                 continue
@@ -141,3 +142,8 @@ def _bounds(model: LinearText) -> Iterator[_Card]:
             yield "UP", "BND", name, upper
         elif variables.integer[column] and lower != "-inf":
             yield "PL", "BND", name, ""
+
+
+def _indicators(problem: Problem) -> Iterator[_Card]:
+    for row, (column, value) in problem.switches.by_constraint().items():
+        yield "IF", problem.rows.names[row], problem.variables.names[column], f"{value:d}"

@@ -134,7 +134,7 @@ def test_variables_spelt_like_keywords_can_be_integers(indent):
         ("x + [ x ^ 2 ] <= 1", "4: quadratic"),
         ("c: [ x * y ] <= 1", "4: quadratic"),
         ("x*y <= 1", "4: quadratic"),
-        ("c: b = 1 -> x <= 1", "4: indicator"),
+        ("c: b = 1 <-> x <= 1", "4: an indicator row"),
         ("SOS\n s: S1:: x:1 y:2", "5: SOS"),
         ("semi-continuous\n x", "5: semi-continuous"),
         ("Lazy Constraints\n x <= 1", "4: the section 'Lazy Constraints'"),
