@@ -4,18 +4,21 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from solver_core import blas, registry
 from solver_core.budget import Budget
 from solver_core.lifting import lift
+from solver_core.lifting.switches import without_switches
 from solver_core.linear.route import as_program, solve_program
 from solver_core.model.answer import Answer, Status, Stop
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
 from solver_core.plugins import Plugins
+from solver_core.search.integer.route import as_integer_program, solve_integer_program
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 from solver_core.uncertain.route import answer_uncertain
@@ -51,7 +54,9 @@ def _run(
 ) -> Answer:
     started = time.perf_counter()
     lifted = with_errors(lift(problem), options.uncertainty)
-    task = Task(problem, lifted, options, registry.choose(options.modules), budget)
+    task = Task(
+        problem, without_switches(lifted), options, registry.choose(options.modules), budget
+    )
     Plugins(task)  # refuses a custom constraint that no module takes
 
     def finished(answer: Answer) -> Answer:
@@ -60,6 +65,9 @@ def _run(
 
     if listener:
         task = replace(task, report=lambda answer: listener(finished(answer)))
+    # Only the search over integers knows of switches, and does better with them than without.
+    if len(problem.switches) and "ipm" in task.modules and (mixed := as_integer_program(lifted)):
+        route = partial(solve_integer_program, model=mixed)
     with blas.one_thread():
         answer = answer_uncertain(task, route)
     if options.certificate and answer.certificate is None:
@@ -72,6 +80,8 @@ def _solve(task: Task) -> Answer:
     program = as_program(task.problem) if "ipm" in task.modules else None
     if objective and program:
         return solve_program(task, program)
+    if "ipm" in task.modules and (mixed := as_integer_program(task.lifted)):
+        return solve_integer_program(task, mixed)
     without = replace(task.lifted, problem=replace(task.problem, objective=None))
     answer = narrow_domains(replace(task, lifted=without))
     if answer.status == Status.INFEASIBLE:

@@ -9,12 +9,11 @@ import numpy as np
 from solver_core import suboptimal
 from solver_core.linear.inner import inner_box
 from solver_core.linear.outer import Outer, outer_box
-from solver_core.linear.program import Bounds, Matrix, Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.solve import Ladder
 from solver_core.model.answer import Answer
 from solver_core.model.box import Box
-from solver_core.model.numbers import Numbers, representable, round_down
+from solver_core.model.numbers import round_down
 from solver_core.task import Task
 
 
@@ -42,7 +41,7 @@ def with_inner(answer: Answer, task: Task, enclosure: Enclosure) -> Answer:
     box = None
     if enclosure.point and level > -np.inf:
         x = enclosure.point.box.lower / 2 + enclosure.point.box.upper / 2
-        box = inner_box(_under(program, Fraction(level)), x, task.budget, options.method)
+        box = inner_box(program.under(Fraction(level), round_down), x, task.budget, options.method)
     answer = replace(answer, stopped_by=answer.stopped_by or task.budget.stopped_by)
     if box and (box.lower < box.upper).all():
         return replace(answer, inner=box, stably_feasible=True)
@@ -59,13 +58,6 @@ def _close_lower_bound(task: Task, enclosure: Enclosure) -> float:
             closer = Enclosure(enclosure.program, float(allowed) / max(1, abs(lower)))
             return max(lower, Ladder(closer, task.options.method, task.budget).run().lower)
     return lower
-
-
-def _under(program: Program, level: Fraction) -> System:
-    system, cut = program.system, level - program.offset
-    side = Numbers.of([cut if representable(cut) else round_down(cut)])
-    sides = Bounds.join(system.sides, Bounds.at_most(side))
-    return System(system.matrix.stack(Matrix.row(program.costs)), sides, system.bounds)
 
 
 def _why(task: Task, enclosure: Enclosure) -> str:

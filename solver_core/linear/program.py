@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from solver_core.model.arrays import Bools, Floats, Ints
-from solver_core.model.numbers import Numbers
+from solver_core.model.numbers import Numbers, representable
 from solver_core.model.problem import entries_of
 
 
@@ -144,6 +145,13 @@ class Program:
     def feasibility(system: System) -> Program:
         """Its optimum is 0 unless the system is empty, so a positive lower bound proves that."""
         return Program(system, Numbers.doubles(np.zeros(system.matrix.width)))
+
+    def under(self, level: Fraction, rounded: Callable[[Fraction], float]) -> System:
+        """The points that cost at most the level. A cut beyond the doubles' range is `rounded`."""
+        system, cut = self.system, level - self.offset
+        side = Bounds.at_most(Numbers.of([cut if representable(cut) else rounded(cut)]))
+        matrix = system.matrix.stack(Matrix.row(self.costs))
+        return System(matrix, Bounds.join(system.sides, side), system.bounds)
 
     @cached_property
     def dual(self) -> System:

@@ -1,0 +1,1 @@
+"""Branching searches: every solution, global optima and integers."""

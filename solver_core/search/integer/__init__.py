@@ -1,0 +1,1 @@
+"""Mixed-integer linear programs, with a proved bound at every node."""
