@@ -11,7 +11,7 @@ import numpy as np
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError
-from solver_core.protocol import Contractor
+from solver_core.protocol import Constraint, Contractor, Module
 
 _T = TypeVar("_T")
 _MAX_MESSAGE = 300
@@ -36,6 +36,10 @@ def guarded(step: str, work: Callable[[], _T], may_refuse: bool = False) -> _T:
         if not _rounds_to_nearest():
             restore()
             raise Fault(f"left the rounding mode changed in {step}")
+
+
+def prepared(module: Module, constraint: Constraint) -> Contractor:
+    return guarded("prepare", lambda: module.prepare(constraint), may_refuse=True)
 
 
 def contracted(contractor: Contractor, box: Box) -> Box | None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from solver_core import registry
 from solver_core.budget import Budget
-from solver_core.foreign import Fault, approved, contracted, guarded
+from solver_core.foreign import Fault, approved, contracted, prepared
 from solver_core.model.answer import Answer
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.box import Box
@@ -165,10 +165,6 @@ class Plugins:
         if verdict:
             self._ledger.relied_on.add(taker.module)
         return verdict
-
-
-def prepared(module: Module, constraint: Constraint) -> Contractor:
-    return guarded("prepare", lambda: module.prepare(constraint), may_refuse=True)
 
 
 def _untaken(custom: Custom, chosen: tuple[str, ...]) -> str:

@@ -10,6 +10,7 @@ import surebound
 from solver_core import engine
 from solver_core.model.answer import Answer, Status
 from solver_core.model.box import Box
+from solver_core.model.options import Options
 from support.service import EXAMPLES
 from surebound.cli import _names, main
 from surebound.json_output import json_of
@@ -80,7 +81,7 @@ def result_with(count, **fields):
     model.variables("x", count)
     far = np.full(count, math.inf)
     answer = Answer(status=Status.FEASIBLE, domains=Box(-far, far), **fields)
-    return result_of(answer, model._problem())
+    return result_of(answer, model._problem(), Options(outer=True))
 
 
 @pytest.mark.parametrize(
