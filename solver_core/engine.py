@@ -1,6 +1,5 @@
 """The two questions that the engine answers, and the route that each problem takes."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,6 +18,7 @@ from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
 from solver_core.plugins import Plugins
 from solver_core.search.integer.route import as_integer_program, solve_integer_program
+from solver_core.search.optimum.route import solve_globally
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 from solver_core.uncertain.route import answer_uncertain
@@ -82,6 +82,8 @@ def _solve(task: Task) -> Answer:
         return solve_program(task, program)
     if "ipm" in task.modules and (mixed := as_integer_program(task.lifted)):
         return solve_integer_program(task, mixed)
+    if objective:
+        return solve_globally(task, objective)
     without = replace(task.lifted, problem=replace(task.problem, objective=None))
     answer = narrow_domains(replace(task, lifted=without))
     if answer.status == Status.INFEASIBLE:
@@ -89,7 +91,6 @@ def _solve(task: Task) -> Answer:
     return replace(
         answer,
         stopped_by=answer.stopped_by or Stop.EFFORT,
-        objective=(-math.inf, math.inf) if objective else None,
         notes=("Only linear programs are searched; this model was narrowed.",),
     )
 

@@ -32,7 +32,7 @@ _LONGEST_REST = 64
 
 
 class Least(NamedTuple):
-    """What the relaxation says of one variable's least value. Only the box is proved."""
+    """What the relaxation says of one end. Only the box is proved."""
 
     box: Box
     point: Floats | None = None  # where the relaxation seems least
@@ -74,13 +74,18 @@ class Relaxation:
                     return None
         return self._box(sketch)
 
-    def least(self, box: Box, variable: int, budget: Budget) -> Least | None:
-        """Narrows one lower end, and the other ends by their reduced costs, with lifted nodes."""
+    def least(self, box: Box, end: int, budget: Budget) -> Least | None:
+        """Narrows one end, and the others by their reduced costs, with nodes as columns.
+
+        Of n variables, end j is the least x[j], and end n + j the least -x[j].
+        """
         sketch = _relaxation.Sketch(self._model, box, True, _TANGENTS)
         if sketch.empty:
             return None
+        side, variable = divmod(end, self._width)
+        ends = np.array([side * sketch.shape[1] + variable])
         with np.errstate(all="ignore"):
-            found = _Program(sketch).solve(np.array([variable]), _BOUND_GOAL, _BOUND_STEPS, budget)
+            found = _Program(sketch).solve(ends, _BOUND_GOAL, _BOUND_STEPS, budget)
         if found is None:
             return Least(self._box(sketch))
         x, y = found[0][0], found[1][0]

@@ -1,0 +1,1 @@
+"""Global optimisation by branch and bound."""

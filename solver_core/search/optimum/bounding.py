@@ -1,0 +1,103 @@
+"""The two halves of the proof: boxes that keep every solution, and boxes that hold one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.model.arrays import Floats
+from solver_core.model.box import Box
+from solver_core.plugins import Plugins
+from solver_core.propagation.gradients import Gradients
+from solver_core.propagation.shaving import Shaving
+from solver_core.router import rounded_inward
+from solver_core.search.existence import Prover
+from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.optimum.projection import Projection
+from solver_core.search.relaxation import Least, Relaxation, gain
+from solver_core.task import Task
+
+_MOST_ROUNDS = 3
+_WORTH_A_ROUND = 0.9
+
+
+class Narrower:
+    """Contracts boxes whose last variable is the cost."""
+
+    def __init__(self, task: Task, epigraph: Epigraph) -> None:
+        problems = (epigraph.scenarios() if task.options.robust else []) or [epigraph.problem]
+        self._shavers = [Shaving(problem) for problem in problems]
+        self._relaxations = [Relaxation(each) for each in problems if "ipm" in task.modules]
+        self._plugins, self._budget = Plugins(task), task.budget
+        self._integer = epigraph.problem.variables.integer
+
+    def propagate(self, box: Box) -> Box | None:
+        left: Box | None = box
+        if self._plugins:
+            own = self._plugins.contract(without_cost(box), self._budget)
+            left = own and Box(*map(np.append, own, (box.lower[-1], box.upper[-1])))
+        for shaver in self._shavers:
+            left = left and shaver.contract(left, self._budget)
+        return left
+
+    def narrow(self, box: Box, end: int) -> Least | None:
+        """Works hardest on the given end. None if the box holds no solution."""
+        for _ in range(_MOST_ROUNDS):
+            left = self.propagate(box)
+            for relaxation in self._relaxations:
+                left = left and relaxation.contract(left, self._budget)
+            if left is None:
+                return None
+            least = Least(left)
+            for relaxation in self._relaxations:
+                found = relaxation.least(least.box, end, self._budget)
+                if found is None:
+                    return None
+                moved = least.point is None or gain(least.box, found.box) > 0
+                least = found if moved else least._replace(box=found.box)
+            before, rounded = left, rounded_inward(*least.box, self._integer)
+            if rounded is None:
+                return None
+            box = rounded
+            if gain(without_cost(before), without_cost(box)) < _WORTH_A_ROUND:
+                break
+        return least._replace(box=box)
+
+
+class Solution(NamedTuple):
+    """A box that holds a feasible point, whose cost is within the two bounds for all data."""
+
+    box: Box
+    least: float
+    most: float
+
+
+class Finder:
+    """Turns guesses into proved solutions."""
+
+    def __init__(self, task: Task, epigraph: Epigraph) -> None:
+        problem = task.problem
+        # Where the cost and a relation share data, the point must serve whatever their value.
+        robust = task.options.robust or epigraph.shares_data
+        self._projection = Projection(problem, epigraph, robust)
+        self._prover = Prover(problem, robust, task.lifted.redundant)
+        roots = np.array([epigraph.cost])
+        self._cost = Gradients.of(epigraph.problem.graph, roots, len(problem.variables))
+        self._plugins, self._budget = Plugins(task), task.budget
+
+    def propose(self, x: Floats, box: Box, most_cost: float = math.inf) -> Solution | None:
+        """Nothing is proved about what this returns."""
+        moved = self._projection.onto(x, without_cost(box), most_cost, self._budget)
+        return None if moved is None else self._priced(Box(moved, moved))
+
+    def prove(self, x: Floats) -> Solution | None:
+        box = self._prover.near(x)
+        return self._priced(box) if box and self._plugins.holds(box) else None
+
+    def _priced(self, box: Box) -> Solution | None:
+        least, most, defined = self._cost.ranges(box)
+        return Solution(box, float(least[0]), float(most[0])) if defined[0] else None
+
+
+def without_cost(box: Box) -> Box:
+    return Box(box.lower[:-1], box.upper[:-1])

@@ -1,0 +1,96 @@
+"""Branch and bound on the cost, until the gap closes or the effort is spent."""
+
+import math
+from collections.abc import Iterator
+
+from solver_core import suboptimal
+from solver_core.model.answer import Stop, within_tolerance
+from solver_core.model.arrays import Floats
+from solver_core.model.box import Box
+from solver_core.model.numbers import round_up
+from solver_core.search.optimum.bounding import Finder, Narrower, Solution
+from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.optimum.splitting import Splitter, middle
+from solver_core.search.optimum.tree import Tree
+from solver_core.task import Task
+
+_MOST_STEPS = 200_000
+_MOST_HELD = 20_000_000  # domains in open boxes
+_STEPS_WITHOUT_BOUND = 1_000
+_STEPS_AFTER_STUCK = 500
+_FIRST_REVIEW = 4_096  # from here on, each doubling of the steps must narrow the gap
+_LONGEST_REST = 16
+
+
+class Search:
+    """The least cost is from `lower` to `upper`."""
+
+    def __init__(self, task: Task, epigraph: Epigraph, root: Box) -> None:
+        self.narrower, self.finder = Narrower(task, epigraph), Finder(task, epigraph)
+        first = self.narrower.propagate(root)
+        self.splitter = Splitter(task.problem.variables.integer, first or root)
+        self._width = len(root.lower)
+        boxes = [first] if first else []
+        self.tree = Tree(self.narrower, self.splitter, boxes, self._width - 1, math.inf)
+        self.best: Solution | None = None
+        self.stopped_by: Stop | None = None
+        self._task, self._is_uncertain = task, epigraph.is_uncertain
+        # No lower bound can pass this. Only an uncertain cost keeps it apart from `upper`.
+        self._aim = math.inf
+        self._misses = 0
+
+    @property
+    def upper(self) -> float:
+        return self.best.most if self.best else math.inf
+
+    @property
+    def lower(self) -> float:
+        # The tree has dropped only costs above its level, which is at least `upper`.
+        return min(self.tree.bound, self.upper)
+
+    def run(self, tolerance: float, most_steps: int = _MOST_STEPS) -> Iterator[None]:
+        """Yields after each step. Leaves `stopped_by` None if the gap closed or nothing is left."""
+        tree, budget = self.tree, self._task.budget
+        review, gap, stuck_steps = _FIRST_REVIEW, math.inf, 0
+        self.stopped_by = None
+        while tree and not self._reaches_aim(tree.open_bound, tolerance):
+            stuck_steps += tree.bound < tree.open_bound
+            if stuck_steps > _STEPS_AFTER_STUCK:
+                break
+            is_spent = tree.steps >= most_steps or len(tree) * self._width > _MOST_HELD
+            is_spent |= tree.bound == -math.inf and tree.steps >= _STEPS_WITHOUT_BOUND
+            if tree.steps == review:
+                is_spent |= self.upper - self.lower > 0.95 * gap
+                review, gap = 2 * review, self.upper - self.lower
+            self.stopped_by = budget.stopped_by or (Stop.EFFORT if is_spent else None)
+            if self.stopped_by:
+                return
+            if guess := tree.step():
+                self._look_near(*guess, tolerance)
+            yield
+        if not (self.lower == math.inf or within_tolerance(self.lower, self.upper, tolerance)):
+            self.stopped_by = budget.stopped_by or Stop.PRECISION
+
+    def _reaches_aim(self, bound: float, tolerance: float) -> bool:
+        return bound >= self._aim or within_tolerance(bound, self._aim, tolerance)
+
+    def _look_near(self, x: Floats, box: Box, tolerance: float) -> None:
+        """Once there is a solution, it looks ever more rarely while it finds no better one."""
+        self._misses += 1
+        rest = min(1 + self._misses // 8, _LONGEST_REST)
+        if self.best and self._misses % rest and (box.lower < box.upper)[:-1].any():
+            return
+        guess = self.finder.propose(x, box)
+        if guess is None and self.best is None:
+            guess = self.finder.propose(middle(box)[:-1], box)
+        step = 0.01 * tolerance * max(1.0, abs(self._aim)) if self.best else 0.0
+        if guess is None or not (guess.most < self.upper - step or guess.least < self._aim - step):
+            return
+        solution = self.finder.prove(guess.box.lower)
+        if solution is None:
+            return
+        self._misses = 0
+        self._aim = min(self._aim, solution.least if self._is_uncertain else solution.most)
+        if self.best is None or solution.most < self.upper:
+            self.best = solution
+            self.tree.level = round_up(suboptimal.level(solution.most, self._task.options))
