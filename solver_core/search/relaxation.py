@@ -21,10 +21,10 @@ from solver_core.propagation.arrays import graph_arrays, row_arrays
 
 # Where planes touch, as shares of an operand's range.
 _CORNERS = (0.0, 1.0)
-_TANGENTS = (0.0, 0.25, 0.5, 0.75, 1.0)
+_TANGENTS = (0.0, 0.5, 1.0)
 
-_HULL_GOAL, _HULL_STEPS = 1e-4, 12
-_BOUND_GOAL, _BOUND_STEPS = 1e-8, 40
+_HULL_GOAL, _HULL_STEPS = 1e-2, 12
+_BOUND_GOAL, _BOUND_STEPS = 1e-7, 40
 _MOST_ENTRIES = 50_000  # of a polytope that is worth solving
 _MOST_HULL_ENTRIES = 100_000  # the same, summed over the ends of a hull
 _WORTHWHILE = 0.2  # the share of some domain that a call must remove to have paid
