@@ -44,7 +44,7 @@ def check_module(
     random points seldom are, as with an equation.
     """
     constraint = replace(constraint, parameters=tuple(map(Fraction, constraint.parameters)))
-    known = [tuple(map(Fraction, solution)) for solution in solutions]
+    known = [tuple(Fraction(x) for x in solution) for solution in solutions]
     for point in known:
         if len(point) != len(constraint.integer) or not oracle(point):
             raise AssertionError(f"the given solution {_shown(point)} is none, says the oracle")

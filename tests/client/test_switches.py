@@ -93,6 +93,7 @@ def test_the_wire_keeps_both():
         (LP.format("b=0->"), False),
         (MPS.format("IF c b 0"), False),
         (MINIBEX.format("b = 1 ->"), True),
+        (MINIBEX.format("(b = 0) ->").replace("x <= 3", "(x <= 3)"), False),
     ],
 )
 def test_reading(text, value):
@@ -112,6 +113,8 @@ def test_reading(text, value):
         (MPS.format("IF c b 1\n IF c b 0"), "13: the row 'c' has a second"),
         (MINIBEX.format("x = 1 ->"), "3: 'x' is not Boolean"),
         (MINIBEX.format("b <= 1 ->"), "3: '->' must follow"),
+        (MINIBEX.format("integer(b) ->"), "3: '->' must follow"),
+        (MINIBEX.format("b = 1 -> integer(x);"), "3: only a comparison"),
         (MINIBEX.format("b = 2 ->"), "3: '->' must follow"),
     ],
 )

@@ -13,7 +13,7 @@ from solver_core.formats.minibex.arrays import Value, described, entries, shape_
 from solver_core.formats.minibex.expressions import Code, ExpressionParser, Step
 from solver_core.formats.minibex.forecast import Forecast, Loop, Work
 from solver_core.formats.minibex.interpreter import Interpreter, Scope
-from solver_core.formats.minibex.model import ModelBuilder
+from solver_core.formats.minibex.model import NOT_A_SWITCH, ModelBuilder
 from solver_core.formats.minibex.tokens import END_OF_FILE, Tokens, is_name
 from solver_core.formats.source import quoted
 from solver_core.model.errors import InputError
@@ -79,6 +79,17 @@ class ConstraintsBlock:
 
     def _constraint(self, line: int) -> _Statement:
         tokens = self._tokens
+        statement = self._clause(line)
+        if tokens.accept("->"):
+            statement = replace(self._clause(line), switch=statement)
+            if statement.kind == "integer":
+                raise tokens.source.error(line, "only a comparison can follow '->'")
+        if tokens.next != "end":
+            tokens.expect(";")
+        return statement
+
+    def _clause(self, line: int) -> _Statement:
+        tokens = self._tokens
         wrappers = self._wrappers()
         for _ in range(wrappers):
             tokens.expect("(")
@@ -87,12 +98,8 @@ class ConstraintsBlock:
             statement = _Statement(line, "integer", self._expression(), [])
         else:
             statement = self._comparison(line)
-            if tokens.accept("->"):
-                statement = replace(self._comparison(line), switch=statement)
         for _ in range(wrappers):
             tokens.expect(")")
-        if tokens.next != "end":
-            tokens.expect(";")
         return statement
 
     def _wrappers(self) -> int:
@@ -151,9 +158,11 @@ class ConstraintsBlock:
         self._model.label = statement.label
         self._model.switch = None
         if switch := statement.switch:
+            if switch.kind != "=":
+                raise InputError(NOT_A_SWITCH)
             sides = (self._value(code, local) for code in (switch.left, switch.right))
             variable, value = (arrays.scalar(side, "each side before '->'") for side in sides)
-            self._model.switch_by(variable, switch.kind, value)
+            self._model.switch_by(variable, value)
         elif name := self._abbreviated(statement, local):
             local[name] = self._value(statement.right, local)
             self._abbreviations.setdefault(name, statement.line)

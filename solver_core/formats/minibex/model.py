@@ -17,6 +17,8 @@ from solver_core.propagation.evaluate import enclose
 
 End = Exact | Node
 
+NOT_A_SWITCH = "'->' must follow `variable = 0` or `variable = 1`"
+
 
 class ModelBuilder:
     def __init__(self, scalars: Scalars) -> None:
@@ -62,15 +64,10 @@ class ModelBuilder:
     def confine(self, value: Scalar, allowed: Scalar) -> None:
         self._constrain(value, *_ends(allowed))
 
-    def switch_by(self, variable: Scalar, comparison: str, value: Scalar) -> None:
+    def switch_by(self, variable: Scalar, value: Scalar) -> None:
         index = self._variable_at.get(variable) if isinstance(variable, Node) else None
-        if (
-            index is None
-            or comparison != "="
-            or not isinstance(value, Exact)
-            or value not in (0, 1)
-        ):
-            raise InputError("'->' must follow `variable = 0` or `variable = 1`")
+        if index is None or not isinstance(value, Exact) or value not in (0, 1):
+            raise InputError(NOT_A_SWITCH)
         self.switch = index, value == 1
         self._switch_lines.setdefault(index, self._scalars.line)
 
