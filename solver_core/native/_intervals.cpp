@@ -4,7 +4,8 @@
 #include <nanobind/stl/tuple.h>
 
 #include "arrays.hpp"
-#include "interval/propagation.hpp"
+#include "interval/newton.hpp"
+#include "interval/shaving.hpp"
 
 namespace {
 
@@ -106,6 +107,86 @@ void enclose(const GraphArrays& graph, const In<Index>& roots, const Ends& box, 
     }
 }
 
+template <class Array>
+std::vector<Interval> read_box(const Network& network, const Array& lower, const Array& upper) {
+    require(lower.size() == network.integer.size(), "the box does not match the variables");
+    std::vector<Interval> box = read(lower, upper);
+    for (const Interval x : box) require(!x.empty(), "the box is empty");
+    return box;
+}
+
+void write(const std::vector<Interval>& box, Out<double>& lower, Out<double>& upper) {
+    require(lower.size() == box.size() && upper.size() == box.size(), kMismatch);
+    for (std::size_t j = 0; j < box.size(); ++j) write(box[j], lower, upper, j);
+}
+
+// Each output holds two halves: lower then upper ends, or `defined` then `smooth`.
+void differentiate(const Network& network, const Ends& ends, Out<double>& values, Out<bool>& flags,
+                   std::optional<Out<double>>& jacobian) {
+    const RoundUpward rounding;
+    const auto box = read_box(network, ends.first, ends.second);
+    const std::size_t m = network.rows.size() + network.tapes.demands(), n = box.size();
+    require(values.size() == 2 * m && flags.size() == 2 * m, kMismatch);
+    require(!jacobian || jacobian->size() == 2 * m * n, kMismatch);
+    Evaluator evaluator(network);
+    for (std::size_t i = 0; i < m; ++i) {
+        const Image image = evaluator.range(i, box.data());
+        values(i) = image.range.lo, values(m + i) = image.range.hi;
+        flags(i) = image.defined, flags(m + i) = false;
+        if (!jacobian) continue;
+        double *lower = jacobian->data() + i * n, *upper = lower + m * n;
+        std::fill_n(lower, n, image.defined ? 0 : -kInfinity);
+        std::fill_n(upper, n, image.defined ? 0 : kInfinity);
+        const auto add = [&](Index j, Interval slope) {
+            lower[j] = add_down(lower[j], slope.lo), upper[j] = add_up(upper[j], slope.hi);
+        };
+        flags(m + i) = image.defined && evaluator.gradient(i, [](Index) { return true; }, add);
+    }
+}
+
+void smear(const Network& network, const Ends& ends, Out<double>& shares) {
+    const RoundUpward rounding;
+    const auto found = smears(network, read_box(network, ends.first, ends.second).data());
+    require(shares.size() == found.size(), kMismatch);
+    std::copy(found.begin(), found.end(), shares.data());
+}
+
+using Effect = std::pair<bool, std::size_t>;  // whether anything is left, and the work
+
+Effect shave(const Network& network, Out<double>& lower, Out<double>& upper, int patience,
+             std::size_t effort) {
+    const RoundUpward rounding;
+    auto box = read_box(network, lower, upper);
+    Shaver shaver(network, box.data());
+    const bool alive = shaver.run(patience, effort);
+    if (alive) write(box, lower, upper);
+    return {alive, shaver.work};
+}
+
+std::vector<Index> listed(const In<Index>& indices) {
+    return {indices.data(), indices.data() + indices.size()};
+}
+
+Effect newton(const Network& network, const In<Index>& equations, const In<Index>& variables,
+              Out<double>& lower, Out<double>& upper) {
+    const RoundUpward rounding;
+    auto box = read_box(network, lower, upper);
+    Newton method(network, listed(equations), listed(variables));
+    const bool alive = method.contract(box);
+    if (alive) write(box, lower, upper);
+    return {alive, method.evaluator.work};
+}
+
+bool isolate(const Network& network, const In<Index>& equations, const In<Index>& variables,
+             Out<double>& lower, Out<double>& upper, Out<double>& least, Out<double>& most) {
+    const RoundUpward rounding;
+    std::vector<Interval> region = read_box(network, lower, upper), zero;
+    if (!Newton(network, listed(equations), listed(variables)).isolate(region, zero)) return false;
+    write(region, lower, upper);
+    write(zero, least, most);
+    return true;
+}
+
 }  // namespace
 
 NB_MODULE(_intervals, module) {
@@ -113,6 +194,11 @@ NB_MODULE(_intervals, module) {
     const auto out = nb::arg().noconvert();
     nb::class_<Network>(module, "Network")
         .def("__init__", build, WithoutGil())
-        .def("contract", contract, out, out, in);
+        .def("contract", contract, out, out, in)
+        .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(), WithoutGil())
+        .def("smear", smear, in, out, WithoutGil())
+        .def("shave", shave, out, out, in, in, WithoutGil())
+        .def("newton", newton, in, in, out, out, WithoutGil())
+        .def("isolate", isolate, in, in, out, out, out, out, WithoutGil());
     module.def("enclose", enclose, in, in, in, out, out, out, WithoutGil());
 }

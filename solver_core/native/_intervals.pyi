@@ -16,6 +16,31 @@ class Network:
     ) -> None: ...
     def contract(self, lower: Floats, upper: Floats, budget: Budget, /) -> int | None:
         """Narrow in place. The count of nodes and entries revised, or None if nothing is left."""
+    def differentiate(
+        self, box: _Ends, values: Floats, flags: Bools, jacobian: Floats | None, /
+    ) -> None:
+        """Write two halves of each: lower then upper ends, or `defined` then `smooth`."""
+    def smear(self, box: _Ends, shares: Floats, /) -> None:
+        """Write how much of the constraints' variation over the box each variable causes."""
+    def shave(
+        self, lower: Floats, upper: Floats, patience: int, effort: int, /
+    ) -> tuple[bool, int]:
+        """Narrow in place. Whether anything is left, and the work."""
+    def newton(
+        self, equations: Ints, variables: Ints, lower: Floats, upper: Floats, /
+    ) -> tuple[bool, int]:
+        """Narrow in place by a square system. Whether anything is left, and the work."""
+    def isolate(
+        self,
+        equations: Ints,
+        variables: Ints,
+        lower: Floats,
+        upper: Floats,
+        least: Floats,
+        most: Floats,
+        /,
+    ) -> bool:
+        """Grow the box in place until it holds exactly one zero, and write that zero's ends."""
 
 def enclose(
     graph: _Graph, roots: Ints, box: _Ends, lower: Floats, upper: Floats, defined: Bools, /

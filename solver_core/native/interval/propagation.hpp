@@ -22,10 +22,8 @@ struct Network {
           rows(std::move(linear)),
           tapes(std::move(nonlinear)),
           watchers(integer.size(), [this](auto visit) {
-              for (std::size_t i = 0; i < rows.size(); ++i)
-                  rows.each_variable(i, [&](Index variable) { visit(i, variable); });
-              for (std::size_t i = 0; i < tapes.size(); ++i)
-                  tapes.each_variable(i, [&](Index variable) { visit(rows.size() + i, variable); });
+              for (std::size_t i = 0; i < size(); ++i)
+                  each_variable(i, [&](Index variable) { visit(i, variable); });
           }) {
         for (std::size_t i = 0; i < size(); ++i) longest = std::max(longest, length(i));
     }
@@ -34,6 +32,22 @@ struct Network {
 
     std::size_t length(std::size_t i) const {
         return i < rows.size() ? rows.length(i) : tapes.length(i - rows.size());
+    }
+
+    Interval sides(std::size_t i) const {
+        return i < rows.size() ? rows.sides[i] : tapes.sides(i - rows.size());
+    }
+
+    template <class Visit>
+    void each_variable(std::size_t i, Visit visit) const {
+        i < rows.size() ? rows.each_variable(i, visit) : tapes.each_variable(i - rows.size(), visit);
+    }
+
+    template <class Narrow>
+    bool revise(std::size_t i, const Interval* box, Interval* values, bool* cuts,
+                Narrow narrow) const {
+        return i < rows.size() ? rows.revise(i, box, values, narrow)
+                               : tapes.revise(i - rows.size(), box, values, cuts, narrow);
     }
 };
 
@@ -64,15 +78,13 @@ public:
             box_[variable] = domain;
             return true;
         };
-        const std::size_t rows = network_.rows.size(), pause_at = work_ + slice;
+        const std::size_t pause_at = work_ + slice;
         while (!empty_) {
             if (work_ >= pause_at) return Outcome::Paused;
             const Index next = queue_.pop();
             if (next < 0) return Outcome::Settled;
             work_ += network_.length(next);
-            empty_ = is_index(next, rows) ? !network_.rows.revise(next, box_, values_.get(), narrow)
-                                          : !network_.tapes.revise(next - rows, box_, values_.get(),
-                                                                   cuts_.get(), narrow);
+            empty_ = !network_.revise(next, box_, values_.get(), cuts_.get(), narrow);
         }
         return Outcome::Empty;
     }

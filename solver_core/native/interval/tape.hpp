@@ -34,6 +34,30 @@ public:
     }
     const Node* nodes(std::size_t tape) const { return nodes_.data() + starts_[tape].node; }
 
+    // Whether the tape serves only the demand of the same number, whose node is then its last.
+    bool is_alone(std::size_t tape) const {
+        return tape < size() && starts_[tape + 1].demand == tape + 1;
+    }
+    std::size_t demands() const { return demands_.size(); }
+    Interval sides(std::size_t demand) const { return demands_[demand].sides; }
+
+    // The image of the box under the last node. `value` gets the range of every node.
+    Image evaluate(std::size_t tape, const Interval* box, Interval* value) const {
+        const Node* node = nodes(tape);
+        const std::size_t count = length(tape);
+        bool defined = true;
+        for (std::size_t i = 0; i < count; ++i) {
+            const auto [op, left, right] = node[i];
+            const Image image = is_leaf(op)
+                                    ? Image{op == Op::Variable ? box[left] : constants_[left]}
+                                    : forward(op, value[left], value[node[i].second()], right);
+            if (image.range.empty()) return {kEmpty, false};
+            value[i] = image.range;
+            defined &= image.defined;
+        }
+        return {value[count - 1], defined};
+    }
+
     template <class Visit>
     void each_variable(std::size_t tape, Visit visit) const {
         for (std::size_t i = starts_[tape].node; i < starts_[tape + 1].node; ++i)
