@@ -12,13 +12,14 @@ from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
 from solver_core.linear.route import as_program, solve_program
-from solver_core.model.answer import Answer, Status, Stop
+from solver_core.model.answer import Answer
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
 from solver_core.plugins import Plugins
 from solver_core.search.integer.route import as_integer_program, solve_integer_program
 from solver_core.search.optimum.route import solve_globally
+from solver_core.search.solutions.route import find_solutions
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 from solver_core.uncertain.route import answer_uncertain
@@ -84,15 +85,7 @@ def _solve(task: Task) -> Answer:
         return solve_integer_program(task, mixed)
     if objective:
         return solve_globally(task, objective)
-    without = replace(task.lifted, problem=replace(task.problem, objective=None))
-    answer = narrow_domains(replace(task, lifted=without))
-    if answer.status == Status.INFEASIBLE:
-        return answer
-    return replace(
-        answer,
-        stopped_by=answer.stopped_by or Stop.EFFORT,
-        notes=("Only linear programs are searched; this model was narrowed.",),
-    )
+    return find_solutions(task)
 
 
 def _as_written(answer: Answer, task: Task) -> Answer:

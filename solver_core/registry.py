@@ -10,7 +10,7 @@ from solver_core.model.answer import ModuleInfo
 from solver_core.model.errors import InputError, SureboundError
 from solver_core.protocol import ENTRY_POINT_GROUP, BuiltIn, Module
 
-BUILT_IN = ("propagation", "ipm")  # cheapest first
+BUILT_IN = ("propagation", "shaving", "ipm", "relaxation")  # cheapest first
 
 
 def installed() -> tuple[str, ...]:

@@ -27,7 +27,7 @@ def proves_feasible(problem: Problem, x: Floats, robust: bool = False) -> bool:
         return False
     if not _rows_hold(problem.rows, x, robust):
         return False
-    graphs = [problem.graph] if robust else _choices(problem.graph)
+    graphs = [problem.graph] if robust else data_choices(problem.graph)
     return not len(problem.relations) or any(
         _relations_hold(graph, problem.relations, x) for graph in graphs
     )
@@ -75,7 +75,7 @@ def _exact_range(rows: Rows, row: int, factors: Floats) -> tuple[Fraction, Fract
     return least, most
 
 
-def _choices(graph: Graph) -> list[Graph]:
+def data_choices(graph: Graph) -> list[Graph]:
     """The graph with its uncertain constants fixed: in the middle, and at either end."""
     data = graph.constants
     if not data.uncertain.any():

@@ -50,10 +50,11 @@ class System:
         return hold, (least > most) | (least > self.upper.up) | (most < self.lower.down)
 
     def within_bounds(self, box: Box) -> bool:
-        """Whether the box is inside the exact domains. A constant stands for its exact value."""
+        """Whether the box is inside the exact domains. A constant's must hold its value."""
         variables = self.problem.variables
         inside = (variables.lower.up <= box.lower) & (box.upper <= variables.upper.down)
-        return bool((inside | self.constant).all())
+        around = (box.lower <= variables.lower.down) & (variables.upper.up <= box.upper)
+        return bool(np.where(self.constant, around, inside).all())
 
 
 def middle(box: Box) -> Floats:

@@ -32,6 +32,23 @@ class Known(NamedTuple):
 
 def hold_exactly(system: System, constraints: Ints, known: Known, solved: Ints, box: Box) -> bool:
     """Whether they hold at each point of the box with the known values and the equations solved."""
+    return all(
+        value is not None and system.lower[i] <= value <= system.upper[i]
+        for i, value in _values(system, constraints, known, solved, box).items()
+    )
+
+
+def fail_exactly(system: System, constraints: Ints, known: Known, box: Box) -> bool:
+    """Whether one of them fails at the point. The data must be certain."""
+    return any(
+        value is not None and not system.lower[i] <= value <= system.upper[i]
+        for i, value in _values(system, constraints, known, constraints[:0], box).items()
+    )
+
+
+def _values(
+    system: System, constraints: Ints, known: Known, solved: Ints, box: Box
+) -> dict[int, Value]:
     rows, count = system.problem.rows, len(system.problem.rows)
     values: dict[int, Value] = {}
     basis: list[tuple[int, _Form]] | None = None
@@ -51,10 +68,7 @@ def hold_exactly(system: System, constraints: Ints, known: Known, solved: Ints, 
         wanted = roots[relations - count]
         nodes = _node_values(system.problem.graph, wanted, known, given, defined[relations].all())
         values |= {i: nodes[int(roots[i - count])] for i in relations.tolist()}
-    return all(
-        value is not None and system.lower[i] <= value <= system.upper[i]
-        for i, value in values.items()
-    )
+    return values
 
 
 def _form(rows: Rows, row: int, known: Known) -> _Form:
