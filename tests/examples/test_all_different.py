@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import surebound
+from solver_core.registry import BUILT_IN
 from support.service import EXAMPLES, SCRIPTS
 
 PACKAGE = EXAMPLES / "all_different"
@@ -52,8 +53,8 @@ def distinct(uppers):
 
 def test_the_server_lists_its_modules(server):
     found = {info.name: info for info in server.list_modules()}
-    assert list(found) == ["propagation", "ipm", "all_different", "broken:ipm"]
-    assert [info.built_in for info in found.values()] == [True, True, False, False]
+    assert list(found) == [*BUILT_IN, "all_different", "broken:ipm"]
+    assert tuple(name for name, info in found.items() if info.built_in) == BUILT_IN
     example = found["all_different"]
     assert (example.package, example.version) == ("surebound-all-different", "1.0.0")
     assert (example.kinds, example.fault) == (("all_different",), None)
@@ -116,7 +117,7 @@ def test_mistakes_name_the_constraint(server):
         server.narrow(model)
     model, x = distinct([2, 2])
     model.custom("sorted", x)
-    with pytest.raises(surebound.InputError, match=r"kind 'sorted'.*propagation, ipm, all_diff"):
+    with pytest.raises(surebound.InputError, match=r"kind 'sorted'.*propagation, .*all_diff"):
         server.solve(model)
 
 

@@ -61,6 +61,29 @@ def test_other_steps_are_guarded_too(install, methods, cause):
     assert cause in result.module_faults["bad"]
 
 
+@pytest.mark.parametrize("objective", [False, True])
+def test_a_search_stays_true_when_its_module_fails_halfway(install, objective):
+    calls = iter(range(2))
+
+    def contract(self, box):
+        next(calls)
+        return box
+
+    install(bad=spoilt(contract=contract))
+    model = model_with(upper=9)
+    if objective:
+        model.minimize(model["x"])
+    result = surebound.solve(model, time_limit=0.3, max_boxes=20)
+    assert "StopIteration" in result.module_faults["bad"]
+    assert 7 in result.domains["x"]
+    assert result.point is None or result.point["x"].lower >= 7
+    if objective:
+        assert 7 in result.objective
+    else:
+        assert all(any(x in box.domains["x"] for box in result.boxes) for x in (7, 8, 9))
+        assert all(box.kind == "undecided" or box.domains["x"].lower >= 7 for box in result.boxes)
+
+
 def test_a_second_module_of_the_kind_carries_on(install):
     install(bad=spoilt(contract=MISDEEDS["rounding"][0]), good=AtLeast, odd=spoilt(kinds="abc"))
     result = surebound.narrow(model_with())
