@@ -67,9 +67,17 @@ NB_MODULE(_relaxation, module) {
     nb::class_<Sketch>(module, "Sketch")
         .def("__init__", build_sketch, nb::keep_alive<1, 2>(), WithoutGil())
         .def_prop_ro("empty", [](const Sketch& s) { return s.empty; })
-        .def_prop_ro("shape", [](const Sketch& s) { return std::tuple(s.sides.size(), s.box.size(), s.values.size()); })
+        .def_prop_ro("shape",
+                     [](const Sketch& s) {
+                         return std::tuple(s.sides.size(), s.box.size(), s.values.size());
+                     })
         .def("read_rows", write_rows, out, out, out, out, out)
-        .def("read_box", [](const Sketch& s, Out<double> lower, Out<double> upper) { write_all(s.box, lower, upper); }, out, out)
+        .def(
+            "read_box",
+            [](const Sketch& s, Out<double> lower, Out<double> upper) {
+                write_all(s.box, lower, upper);
+            },
+            out, out)
         .def("narrow", narrow, WithoutGil())
         .def("blame", blame, in, in, out, WithoutGil());
 }

@@ -19,18 +19,27 @@ inline double place(Interval x, double share) {
     if (is_finite(x)) return std::clamp((1 - share) * x.lo + share * x.hi, x.lo, x.hi);
     const double end = share < 0.5 ? x.lo : x.hi, near = std::clamp(0.0, x.lo, x.hi);
     if (share != 0.5 && std::isfinite(end)) return end;
-    return std::clamp(near + (share - 0.5) * std::min(1 + std::fabs(near), 1e100), std::max(x.lo, -DBL_MAX),
-                      std::min(x.hi, DBL_MAX));
+    return std::clamp(near + (share - 0.5) * std::min(1 + std::fabs(near), 1e100),
+                      std::max(x.lo, -DBL_MAX), std::min(x.hi, DBL_MAX));
 }
 
 // 1 if the operation is convex in a on the part of a where it is defined, -1 if concave, else 0.
 inline int curvature(Op op, Interval a, Interval b, Index n) {
     const auto sign_of = [](Interval x) { return x.lo >= 0 ? 1 : x.hi <= 0 ? -1 : 0; };
     switch (op) {
-        case Op::Abs: case Op::Exp: case Op::Cosh: return 1;
-        case Op::Sqrt: case Op::Log: case Op::Acosh: return -1;
-        case Op::Asin: case Op::Sinh: case Op::Atanh: return sign_of(a);
-        case Op::Acos: case Op::Atan: case Op::Tanh: case Op::Asinh: return -sign_of(a);
+        case Op::Abs:
+        case Op::Exp:
+        case Op::Cosh: return 1;
+        case Op::Sqrt:
+        case Op::Log:
+        case Op::Acosh: return -1;
+        case Op::Asin:
+        case Op::Sinh:
+        case Op::Atanh: return sign_of(a);
+        case Op::Acos:
+        case Op::Atan:
+        case Op::Tanh:
+        case Op::Asinh: return -sign_of(a);
         case Op::Sin: return -sign_of(sin(a));
         case Op::Cos: return -sign_of(cos(a));
         case Op::Tan: return sign_of(tan(a));
@@ -78,14 +87,17 @@ inline Plane plane(Op op, Interval a, Interval b, Index n, Interval z, bool unde
         const Interval first = at(a.lo).range, last = at(a.hi).range;
         const double slope = (last.hi - first.hi) / (a.hi - a.lo);
         if (!std::isfinite(slope)) return flat;
-        return {slope, 0, beyond((first - a.lo * Interval(slope)) | (last - a.hi * Interval(slope)))};
+        return {slope, 0,
+                beyond((first - a.lo * Interval(slope)) | (last - a.hi * Interval(slope)))};
     }
     // The mean value theorem about a corner (s, t), for any α and β. A jump makes it unbounded.
     const auto [da, db] = partials(op, a, b, whole.range, n);
     const double t = place(b, share), lean = under ? share : 1 - share;
     if (da.empty() || db.empty()) return flat;
-    const Interval alpha = place(da, lean), beta = place(db, lean), value = forward(op, s, t, n).range;
-    return {alpha, beta, value + (da - alpha) * (a - s) + (db - beta) * (b - t) - alpha * s - beta * t};
+    const Interval alpha = place(da, lean), beta = place(db, lean),
+                   value = forward(op, s, t, n).range;
+    return {alpha, beta,
+            value + (da - alpha) * (a - s) + (db - beta) * (b - t) - alpha * s - beta * t};
 }
 
 }  // namespace relaxation

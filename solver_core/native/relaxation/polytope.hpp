@@ -36,7 +36,8 @@ struct Polytope {
         std::vector<Interval> sums(box.size(), 0), scratch(box.size());
         Interval allowed = 0;
         for (std::size_t i = 0; i < sides.size(); ++i) {
-            if (!std::isfinite(y[i]) || !y[i] || std::isinf(y[i] > 0 ? sides[i].lo : sides[i].hi)) continue;
+            if (!std::isfinite(y[i]) || !y[i] || std::isinf(y[i] > 0 ? sides[i].lo : sides[i].hi))
+                continue;
             allowed = allowed + y[i] * sides[i];
             for (auto k = starts[i]; k < starts[i + 1]; ++k)
                 sums[columns[k]] = sums[columns[k]] + Interval(y[i]) * values[k];
@@ -52,12 +53,15 @@ private:
     void add(const Terms& terms, Interval allowed, double share) {
         Interval range = 0;
         double widest = 0;
-        const auto span = [this](Index j, Interval a) { return mul_up(a.magnitude(), box[j].width()); };
+        const auto span = [this](Index j, Interval a) {
+            return mul_up(a.magnitude(), box[j].width());
+        };
         for (const auto& [j, a] : terms)
             if (span(j, a) < kInfinity) widest = std::max(widest, span(j, a));
         for (const auto& [j, a] : terms) {
             const Interval x = box[j];
-            const bool rises = x.lo >= 0 || (x.hi == kInfinity), falls = x.hi <= 0 || x.lo == -kInfinity;
+            const bool rises = x.lo >= 0 || (x.hi == kInfinity),
+                       falls = x.hi <= 0 || x.lo == -kInfinity;
             double c = place(a, rises == falls ? 0.5 : rises ? share : 1 - share);
             if (span(j, a) <= 1e-13 * widest) c = 0;  // it would only spoil the scaling
             allowed = allowed - (a - c) * x;

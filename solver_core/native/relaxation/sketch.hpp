@@ -20,8 +20,12 @@ struct Model {
     std::vector<char> varies;
 
     Model(Rows linear, const Graph& graph, std::vector<Demand> wanted)
-        : width(graph.variables), rows(std::move(linear)), nodes(graph.size), constants(graph.constants),
-          demands(std::move(wanted)), varies(graph.size) {
+        : width(graph.variables),
+          rows(std::move(linear)),
+          nodes(graph.size),
+          constants(graph.constants),
+          demands(std::move(wanted)),
+          varies(graph.size) {
         std::vector<char> needed(graph.size);
         for (const Demand& demand : demands) {
             require(is_index(demand.node, graph.size), "a root is not a node");
@@ -36,7 +40,8 @@ struct Model {
         std::reverse(used.begin(), used.end());
         for (const Index i : used) {
             const Node node = nodes[i];
-            varies[i] = is_leaf(node.op) ? node.op == Op::Variable : varies[node.left] || varies[node.second()];
+            varies[i] = is_leaf(node.op) ? node.op == Op::Variable
+                                         : varies[node.left] || varies[node.second()];
         }
     }
 };
@@ -45,10 +50,12 @@ struct Model {
 // substituted for the nodes, from each root down, and the rows hold the variables alone.
 class Sketch : public Polytope {
 public:
-    Sketch(const Model& model, std::vector<Interval> domains, bool lifted, const std::vector<double>& shares)
+    Sketch(const Model& model, std::vector<Interval> domains, bool lifted,
+           const std::vector<double>& shares)
         : model_(model), range_(model.nodes.size()), column_(model.nodes.size(), -1) {
         box = std::move(domains);
-        empty = std::any_of(box.begin(), box.end(), [](Interval x) { return x.empty(); }) || !find_ranges();
+        empty = std::any_of(box.begin(), box.end(), [](Interval x) { return x.empty(); }) ||
+                !find_ranges();
         if (empty) return;
         const Rows& rows = model.rows;
         for (std::size_t i = 0; i < rows.size() && !empty; ++i) {
@@ -82,8 +89,11 @@ public:
                 value[i] = model_.varies[i] ? x[node.left] : place(range_[i], 0.5);
                 continue;
             }
-            const auto at = [&](Index k) { return std::clamp(value[k], range_[k].lo, range_[k].hi); };
-            const Interval exact = forward(node.op, at(node.left), at(node.second()), node.right).range;
+            const auto at = [&](Index k) {
+                return std::clamp(value[k], range_[k].lo, range_[k].hi);
+            };
+            const Interval exact =
+                forward(node.op, at(node.left), at(node.second()), node.right).range;
             value[i] = place(exact.empty() ? range_[i] : exact, 0.5);
             if (column_[i] < 0) continue;
             owed[i] = std::fabs(value[i] - x[column_[i]]);
@@ -111,14 +121,21 @@ private:
 
     // One sweep up and one down, as in Tapes::revise: at a solution each node is in its range.
     bool find_ranges() {
-        const auto keep = [this](Index i, Interval allowed) { return !(range_[i] = range_[i] & allowed).empty(); };
+        const auto keep = [this](Index i, Interval allowed) {
+            return !(range_[i] = range_[i] & allowed).empty();
+        };
         std::vector<Interval> image(range_.size());
         for (const Index i : model_.used) {
             const Node node = model_.nodes[i];
-            const Image up = is_leaf(node.op) ? Image{(node.op == Op::Variable ? box : model_.constants)[node.left]}
-                                              : forward(node.op, range_[node.left], range_[node.second()], node.right);
+            const Image up =
+                is_leaf(node.op)
+                    ? Image{(node.op == Op::Variable ? box : model_.constants)[node.left]}
+                    : forward(node.op, range_[node.left], range_[node.second()], node.right);
             if ((range_[i] = up.range).empty()) return false;
             image[i] = up.defined ? up.range : kEmpty;
+            if (node.op == Op::Mul && !(keep(i, entropy(node.left, node.right)) &&
+                                        keep(i, entropy(node.right, node.left))))
+                return false;
         }
         for (const auto& [root, allowed] : model_.demands)
             if (!keep(root, allowed)) return false;
@@ -138,12 +155,20 @@ private:
         return true;
     }
 
+    // Bounds a·b if b is log a. It falls to -1/e at a = 1/e, where intervals alone see 0·∞.
+    Interval entropy(Index a, Index b) const {
+        if (model_.nodes[b].op != Op::Log || model_.nodes[b].left != a) return kReals;
+        const double end = range_[a].hi;  // positive, or the logarithm's range would be empty
+        return {end < 0.36 ? (end * log(Interval(end))).lo : -0.367879441171443, kInfinity};
+    }
+
     // The node itself, if it is linear in its operands.
     std::optional<Plane> linear(Node node) const {
         const Interval a = range_[node.left], b = range_[node.second()];
         const bool a_is_set = !model_.varies[node.left] || a.lo == a.hi;
         const bool b_is_set = !model_.varies[node.second()] || b.lo == b.hi;
-        if (node.op == Op::Add || node.op == Op::Sub) return Plane{1, node.op == Op::Add ? 1 : -1, 0};
+        if (node.op == Op::Add || node.op == Op::Sub)
+            return Plane{1, node.op == Op::Add ? 1 : -1, 0};
         if (node.op == Op::Neg) return Plane{-1, 0, 0};
         if (node.op == Op::Mul && b_is_set) return Plane{b, 0, 0};
         if (node.op == Op::Mul && a_is_set) return Plane{0, a, 0};
@@ -173,7 +198,8 @@ private:
             column_[i] = box.size();
             box.push_back(range_[i]);
             const std::size_t first = sides.size();
-            const int bend = curvature(node.op, range_[node.left], range_[node.second()], node.right);
+            const int bend =
+                curvature(node.op, range_[node.left], range_[node.second()], node.right);
             for (const bool under : {true, false}) {
                 const bool tangents = bend == (under ? 1 : -1);
                 for (const double share : shares) {
@@ -205,7 +231,8 @@ private:
                 add_to(by_column, column_[i] < 0 ? node.left : column_[i], weight);
             } else {
                 const auto exact = linear(node);
-                const auto [alpha, beta, error] = exact ? *exact : estimate(i, weight.hi > -weight.lo, share);
+                const auto [alpha, beta, error] =
+                    exact ? *exact : estimate(i, weight.hi > -weight.lo, share);
                 add_to(nodes, node.left, weight * alpha);
                 add_to(nodes, node.second(), weight * beta);
                 allowed = allowed - weight * error;

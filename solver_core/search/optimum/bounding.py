@@ -1,6 +1,7 @@
 """The two halves of the proof: boxes that keep every solution, and boxes that hold one."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +81,13 @@ class Finder:
         # Where the cost and a relation share data, the point must serve whatever their value.
         robust = task.options.robust or epigraph.shares_data
         self._projection = Projection(problem, epigraph, robust)
-        self._prover = Prover(problem, robust, task.lifted.redundant)
+        # A best point often needs its data at an end, and any value of them will do.
+        own = np.arange(len(problem.graph.constants))
+        ends = [each.graph.constants.take(own) for each in epigraph.scenarios() if not robust]
+        problems = [replace(problem, graph=replace(problem.graph, constants=end)) for end in ends]
+        self._provers = [
+            Prover(each, robust, task.lifted.redundant) for each in (problem, *problems)
+        ]
         roots = np.array([epigraph.cost])
         self._cost = Gradients.of(epigraph.problem.graph, roots, len(problem.variables))
         self._plugins, self._budget = Plugins(task), task.budget
@@ -91,8 +98,9 @@ class Finder:
         return None if moved is None else self._priced(Box(moved, moved))
 
     def prove(self, x: Floats) -> Solution | None:
-        box = self._prover.near(x)
-        return self._priced(box) if box and self._plugins.holds(box) else None
+        boxes = (prover.near(x) for prover in self._provers)
+        solutions = (self._priced(box) for box in boxes if box and self._plugins.holds(box))
+        return min(filter(None, solutions), key=lambda solution: solution.most, default=None)
 
     def _priced(self, box: Box) -> Solution | None:
         least, most, defined = self._cost.ranges(box)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from solver_core import suboptimal
 from solver_core.model.answer import Stop, within_tolerance
 from solver_core.model.arrays import Floats
@@ -80,6 +82,8 @@ class Search:
         rest = min(1 + self._misses // 8, _LONGEST_REST)
         if self.best and self._misses % rest and (box.lower < box.upper)[:-1].any():
             return
+        if self._misses % 5 == 4:  # corners, where a jump or an edge may hide the best point
+            x = np.clip(0.0, *box)[:-1]
         guess = self.finder.propose(x, box)
         if guess is None and self.best is None:
             guess = self.finder.propose(middle(box)[:-1], box)

@@ -6,8 +6,8 @@ from solver_core.model.arrays import Bools, Floats
 from solver_core.model.box import Box
 
 _FINEST = 1e-14  # of an end's size
-_TINY = 1e-300
-_FAR = 1e3  # a domain this many times wider than its distance from 0 is split near its near end
+_TINY, _HUGE = 1e-300, 1e300
+_FAR = 1e3  # a vast domain is split at this multiple of its distance from 0
 _FAIR_SHARE = 1e-3  # of the blame, which even a blameless variable gets
 _ROOMY = 10  # a declared domain counts as no wider than this many times its distance from 0
 _WHOLE = 1e-6
@@ -22,11 +22,11 @@ class Splitter:
             self._unit = np.clip((root.upper - root.lower)[:-1], _TINY, 1e8)
 
     def split(self, box: Box, x: Floats, blame: Floats | None) -> tuple[Box, ...]:
-        """Two parts, or none if every domain is as narrow as doubles allow."""
+        """Two parts, the likelier last; or none if every domain is as narrow as doubles allow."""
         lower, upper, integer = box.lower[:-1], box.upper[:-1], self._integer
         with np.errstate(all="ignore"):
             width, near = upper - lower, np.maximum(np.maximum(lower, -upper), 0)
-            is_open = (width > _FINEST * near + _TINY) & (near < 1e300)
+            is_open = (width > _FINEST * near + _TINY) & (near < _HUGE)
             if not is_open.any():
                 return ()
             score = np.minimum(width / np.minimum(self._unit, _ROOMY * (1 + near)), 1e3)
@@ -42,7 +42,9 @@ class Splitter:
         if integer[j] and abs(cut) < 2.0**52:
             below[j] = min(np.floor(cut), upper[j] - 1)
             above[j] = below[j] + 1
-        return Box(box.lower, below), Box(above, box.upper)
+        parts = Box(box.lower, below), Box(above, box.upper)
+        likely = x[j] if width[j] < _FAR * _FAR else 0.0
+        return parts if likely > cut else parts[::-1]
 
 
 def middle(box: Box) -> Floats:
@@ -54,12 +56,13 @@ def _cut(lower: float, upper: float, towards: float | None) -> float:
     lower, upper = float(lower), float(upper)
     near = min(max(0.0, lower), upper)
     reach = _FAR * max(1.0, abs(near))
+    if abs(near) >= _HUGE:
+        return near
     if lower < -reach and upper > reach:
         return 0.0
     if upper - lower > reach * _FAR:
         step = reach if towards is not None else reach / _FAR
-        cut = near + step if upper > -lower else near - step
-        return min(max(cut, lower, -1e308), upper, 1e308) if abs(near) < 1e308 else near
+        return near + step if upper > -lower else near - step
     centre = lower / 2 + upper / 2
     cut = centre if towards is None else centre / 2 + float(towards) / 2
     return min(max(cut, lower), upper)

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -25,16 +26,20 @@ class Tree:
         self.level, self.steps = level, 0
         self._narrower, self._splitter, self._end = narrower, splitter, end
         self._order = itertools.count()
-        self._open = [self._entry(box) for box in boxes]
-        heapq.heapify(self._open)
+        self._open: list[tuple[float, int, Box]] = []
+        self._boundless: deque[Box] = deque()  # open too, but with an infinite bound
         self._stuck: list[Box] = []  # too narrow to split
         self._stuck_bound = math.inf
+        for box in boxes:
+            self._add(box)
 
     def __len__(self) -> int:
-        return len(self._open)
+        return len(self._open) + len(self._boundless)
 
     @property
     def open_bound(self) -> float:
+        if self._boundless:
+            return -math.inf
         return self._open[0][0] if self._open else math.inf
 
     @property
@@ -45,7 +50,11 @@ class Tree:
     def step(self) -> tuple[Floats, Box] | None:
         """Narrows and splits the best box. Returns it, with a guess at its best point."""
         self.steps += 1
-        box = self.cut(heapq.heappop(self._open)[2])
+        # Boxes without a bound may never run out, so they take only every other turn.
+        if self._boundless and (self.steps % 2 or not self._open):
+            box = self.cut(self._boundless.popleft())
+        else:
+            box = self.cut(heapq.heappop(self._open)[2])
         least = box and self._narrower.narrow(box, self._end)
         if least is None:
             return None
@@ -53,14 +62,14 @@ class Tree:
         x = middle(own) if least.point is None else np.clip(least.point[:-1], *own)
         parts = self._splitter.split(box, x, None if least.blame is None else least.blame[:-1])
         for part in parts:
-            heapq.heappush(self._open, self._entry(part))
+            self._add(part)
         if not parts:
             self._stuck.append(box)
-            self._stuck_bound = min(self._stuck_bound, self._entry(box)[0])
+            self._stuck_bound = min(self._stuck_bound, self._bound_of(box))
         return x, box
 
     def boxes(self) -> list[Box]:
-        every = itertools.chain((entry[2] for entry in self._open), self._stuck)
+        every = itertools.chain((entry[2] for entry in self._open), self._boundless, self._stuck)
         return [box for box in every if box.lower[-1] <= self.level]
 
     def cut(self, box: Box) -> Box | None:
@@ -70,12 +79,16 @@ class Tree:
         upper[-1] = min(upper[-1], self.level)
         return Box(box.lower, upper)
 
-    def _entry(self, box: Box) -> tuple[float, int, Box]:
-        """Of equal finite bounds the newest is first, to reach a point soon. Of infinite ones the
-        oldest is, so that no far corner starves the rest."""
+    def _add(self, box: Box) -> None:
+        """Of boxes with equal bounds the newest comes first, to reach a point soon."""
+        if (bound := self._bound_of(box)) == -math.inf:
+            self._boundless.append(box)
+        else:
+            heapq.heappush(self._open, (bound, -next(self._order), box))
+
+    def _bound_of(self, box: Box) -> float:
         side, variable = divmod(self._end, len(box.lower))
-        bound = float(-box.upper[variable] if side else box.lower[variable])
-        return bound, next(self._order) * (1 if math.isinf(bound) else -1), box
+        return float(-box.upper[variable] if side else box.lower[variable])
 
 
 def hull(boxes: list[Box]) -> Box:

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.intervals import INF, around, awkward, box_of, problem_of, tightest
 
 from solver_core import formats
 from solver_core.budget import Budget
@@ -14,6 +13,7 @@ from solver_core.native import _relaxation
 from solver_core.propagation.arrays import graph_arrays, row_arrays
 from solver_core.router import initial_box
 from solver_core.search.relaxation import Relaxation
+from support.intervals import INF, around, awkward, box_of, problem_of, tightest
 
 OPERATIONS = sorted(BINARY | UNARY)
 

@@ -1,0 +1,165 @@
+"""Branch and bound against planted, enumerated and known optima."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from solver_core import engine, formats
+from solver_core.budget import Budget
+from solver_core.model.options import Options
+from solver_core.search.optimum import search
+
+DISC = "x; y;", "maximize x + y + 3", "x^2 + y^2 <= 1;"
+CAMEL = "x in [-5,5]; y in [-5,5];", "minimize 4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"
+
+
+def solve(variables, objective, constraints="", *, budget=None, listener=None, **options):
+    text = f"variables {variables} {objective}; constraints {constraints} end"
+    problem = formats.parse(text.encode(), "model.bch")
+    return engine.solve(problem, Options(**options), budget or Budget(), listener)
+
+
+def holds(box, point):
+    ends = zip(box.lower.tolist(), point, box.upper.tolist(), strict=True)
+    return all(lower <= x <= upper for lower, x, upper in ends)
+
+
+def encloses(answer, value):
+    return answer.objective[0] <= value <= answer.objective[1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_planted_optimum_on_an_equation_is_enclosed(seed):
+    rng = random.Random(seed)
+    a, b, c, least = (Fraction(rng.randint(-20, 20), 10) for _ in range(4))
+    cost = f"(x-({a}))^2 + (1 - cos(3*(y-({b})))) + (x*y-({a * b}))^2 + abs(z-({c})) + ({least})"
+    answer = solve(
+        "x in [-3,3]; y in [-3,3]; z in [-1e8,1e8];",
+        f"maximize -({cost})" if seed % 2 else f"minimize {cost}",
+        f"x*y + z^3 + z = {a * b + c**3 + c}; x + y^2 <= {a + b**2 + seed % 3};",
+    )
+    assert answer.status == "optimal"
+    assert answer.stopped_by is None
+    assert encloses(answer, -least if seed % 2 else least)
+    assert holds(answer.domains, (a, b, c))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_integer_optima_match_enumeration(seed):
+    rng = random.Random(seed)
+    a, b, c, d, e = (rng.randint(-5, 5) for _ in range(5))
+    costs = {
+        (x, y, z): a * x * y + b * y * z**2 + c * x + abs(z)
+        for x, y, z in itertools.product(range(-4, 5), repeat=3)
+        if x * x + y * z <= d and x * y + 2 * z == e + 10 * (seed % 4)
+    }
+    answer = solve(
+        "x in [-4,4]; y in [-4,4]; z in [-4,4];",
+        f"minimize ({a})*x*y + ({b})*y*z^2 + ({c})*x + abs(z)",
+        f"integer(x); integer(y); integer(z); x*x + y*z <= {d}; x*y + 2*z = {e + 10 * (seed % 4)};",
+        epsilon=Fraction(seed % 3),
+    )
+    assert answer.status == ("optimal" if costs else "infeasible")
+    if costs:
+        least = min(costs.values())
+        assert encloses(answer, least)
+        assert costs[tuple(answer.point.lower)] == least
+        assert all(holds(answer.domains, x) for x in costs if costs[x] <= least + seed % 3)
+
+
+@pytest.mark.parametrize(
+    ("variables", "objective", "constraints", "optimum"),
+    [
+        ("x;", "minimize x^2 - x", "", Fraction(-1, 4)),
+        ("x; y;", "minimize (1-x)^2 + 100*(y-x^2)^2", "", 0),
+        ("x; y;", "minimize sin(x) + cos(y)", "", -2),
+        ("x in [-1,1];", "minimize x + 0*sqrt(x)", "", 0),
+        ("x in [0,1];", "minimize x*ln(x)", "", -1 / math.e),
+        ("x in [0,2];", "minimize sign(x) + x^2", "", 0),
+        ("x in [0.1,1];", "minimize x^2", "", Fraction(1, 100)),
+        ("x in [0,1]; y in [0,1];", "maximize x + 2*y", "x*y = 0;", 2),
+        ("x; y;", "minimize x + y", "x^2 + y^2 = 0;", 0),
+        ("x in [0,9];", "maximize x", "[1,2]*x^2 <= 4;", 2),
+    ],
+)
+def test_known_optima(variables, objective, constraints, optimum):
+    answer = solve(variables, objective, constraints)
+    assert answer.status == "optimal"
+    assert encloses(answer, optimum)
+
+
+def test_an_objective_that_is_nowhere_defined_has_no_solution():
+    assert solve("x in [-2,-1];", "minimize sqrt(x)").status == "infeasible"
+
+
+def test_an_equation_is_not_relaxed():
+    answer = solve("x in [0,2];", "minimize x", "(x^2 - 2)^2 = -1e-30;")
+    assert answer.status == "infeasible"
+
+
+@pytest.mark.parametrize("model", [("x;", "minimize x^3"), ("x in [0,1];", "minimize ln(x)")])
+def test_a_cost_without_a_floor_ends_with_a_wide_answer(model, monkeypatch):
+    monkeypatch.setattr(search, "_STEPS_WITHOUT_BOUND", 50)
+    answer = solve(*model)
+    assert (answer.status, answer.stopped_by) == ("feasible", "effort")
+    assert answer.objective[0] == -math.inf
+
+
+def test_robust_constraints_hold_for_all_data():
+    answer = solve("x in [0,9];", "maximize x", "[1,4]*x^2 <= 4;", robust=True)
+    assert answer.status == "optimal"
+    assert encloses(answer, 1)
+    assert answer.point.upper[0] <= 1
+
+
+def test_an_uncertain_cost_encloses_every_optimum():
+    answer = solve("x in [-9,9];", "minimize x^2 - [2,4]*x")
+    assert answer.status == "feasible"
+    assert -4.01 < answer.objective[0] <= -4
+    assert answer.objective[1] >= -1
+    assert holds(answer.domains, [1])
+    assert holds(answer.domains, [2])
+
+
+def test_a_linear_program_without_the_ipm():
+    model = "x in [0,9]; y in [0,9];", "maximize x + 2*y", "x + y <= 4; x + 3*y <= 6;"
+    answer = solve(*model, modules=("propagation",))
+    assert answer.status == "optimal"
+    assert encloses(answer, 5)
+    assert list(answer.modules) == ["propagation"]
+
+
+def test_outer_domains_are_tight():
+    answer = solve(*DISC, outer=True, inner=True, epsilon=Fraction(1, 10))
+    total = math.sqrt(2) - 0.1
+    least, most = ((total + side * math.sqrt(2 - total**2)) / 2 for side in (-1, 1))
+    (lower, upper), (below, above) = answer.domains, answer.outer_gaps
+    assert ((lower <= least) & (least <= lower + below) & (below < 1e-3)).all()
+    assert ((upper >= most) & (most >= upper - above) & (above < 1e-3)).all()
+    assert "no inner box" in answer.notes[0]
+
+
+def test_reports_tighten_and_runs_repeat():
+    reports = []
+    answer = solve(*CAMEL, listener=reports.append)
+    assert len(reports) > 3
+    for before, after in itertools.pairwise([*reports, answer]):
+        assert all(encloses(before, end) for end in after.objective)
+        assert all(holds(before.domains, end) for end in after.domains)
+    again = solve(*CAMEL)
+    assert again.objective == answer.objective
+    assert np.array_equal(again.point, answer.point)
+
+
+@pytest.mark.parametrize("polls", [0, 10, 100, 500])
+def test_a_cancelled_search_keeps_both_optima(polls):
+    asked = itertools.count()
+    answer = solve(*CAMEL, budget=Budget(cancelled=lambda: next(asked) >= polls))
+    assert answer.stopped_by == "cancelled"
+    assert encloses(answer, -1.03162845349)
+    assert holds(answer.domains, (0.089842013, -0.712656403))
+    assert holds(answer.domains, (-0.089842013, 0.712656403))
