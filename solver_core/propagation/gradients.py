@@ -25,6 +25,12 @@ class Slopes(NamedTuple):
     least: Floats  # functions by variables
     most: Floats
 
+    def guess(self) -> Floats:
+        """A Jacobian in plain doubles, with 0 for each entry whose sign or size is in doubt."""
+        with np.errstate(all="ignore"):
+            middle = self.least / 2 + self.most / 2
+        return np.where(np.isfinite(middle) & ((self.least > 0) | (self.most < 0)), middle, 0.0)
+
 
 class Gradients:
     """The functions of a network: its rows, then its roots. Threads may share one."""

@@ -56,6 +56,6 @@ class Newton:
             return None
         if len(self._equations) == len(self._variables):
             return self._equations
-        slopes = self._system.gradients.at(middle(box)).most
+        slopes = self._system.gradients.at(middle(box)).guess()
         rows, _ = pivots(slopes[np.ix_(self._equations, self._variables)])
         return self._equations[rows] if len(rows) == len(self._variables) else None

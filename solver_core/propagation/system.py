@@ -70,8 +70,7 @@ def pivots(matrix: Floats, preferred: int = 0) -> tuple[Ints, Ints]:
 
     The first `preferred` rows are used up before any other. This only proposes.
     """
-    rest = np.where(np.isfinite(matrix), matrix, 0.0)
-    rest /= np.maximum(np.abs(rest).max(axis=1, keepdims=True, initial=0), 1e-300)
+    rest = matrix / np.maximum(np.abs(matrix).max(axis=1, keepdims=True, initial=0), 1e-300)
     found = []
     for part in (rest[:preferred], rest):
         while part.size:

@@ -75,7 +75,7 @@ class Prover:
             steady = ~self._feels_parameters(slopes.least, slopes.most)
             candidates, columns = np.flatnonzero(system.equal & steady), np.flatnonzero(free)
             linear = int(np.searchsorted(candidates, len(system.problem.rows)))
-            rows, chosen = pivots(slopes.most[np.ix_(candidates, columns)], linear)
+            rows, chosen = pivots(slopes.guess()[np.ix_(candidates, columns)], linear)
             equations = candidates[rows].astype(np.int32)
             variables = columns[chosen].astype(np.int32)
         if len(equations):

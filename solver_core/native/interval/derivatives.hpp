@@ -133,9 +133,10 @@ private:
 };
 
 // How much of the constraints' variation each variable causes: its share of each, summed.
+// Newton copes with a steep slope, so what counts most is how far the slope varies.
 // Constraints that hold all over the box do not count. This only guides the effort.
 inline std::vector<double> smears(const Network& network, const Interval* box) {
-    constexpr double kHuge = 1e100;
+    constexpr double kHuge = 1e100, kSteepness = 0.01;
     Evaluator evaluator(network);
     std::vector<double> total(network.integer.size());
     std::vector<std::pair<Index, double>> terms;
@@ -145,7 +146,8 @@ inline std::vector<double> smears(const Network& network, const Interval* box) {
         terms.clear();
         const auto moves = [box](Index j) { return box[j].lo < box[j].hi; };
         const auto add = [&](Index j, Interval slope) {
-            terms.emplace_back(j, std::min(slope.magnitude(), kHuge) * std::min(box[j].width(), kHuge));
+            const double weight = slope.width() + kSteepness * slope.magnitude();
+            terms.emplace_back(j, std::min(weight, kHuge) * std::min(box[j].width(), kHuge));
         };
         if (!image.defined || !evaluator.gradient(i, moves, add)) {
             terms.clear();

@@ -41,8 +41,9 @@ public:
     // Grows `region` until it is proved to hold exactly one zero, and encloses that in `zero`.
     bool isolate(std::vector<Interval>& region, std::vector<Interval>& zero) {
         zero = region;
-        for (int turn = 0; turn < 8; ++turn) {
+        for (int turn = 0; turn < 16; ++turn) {
             for (const Index j : variables_) {
+                if (region[j].lo < zero[j].lo && zero[j].hi < region[j].hi) continue;
                 const Interval x = region[j] | zero[j];
                 region[j] = x + kUnit * (0.25 * x.width() + 0x1p-50 * x.magnitude() + 1e-150);
             }

@@ -42,7 +42,7 @@ public:
     }
 
 private:
-    static constexpr int kSlices = 8, kLaps = 4;
+    static constexpr int kSlices = 8, kLaps = 16;
     static constexpr double kWake = 0.9, kWorthwhile = 0.1;
     using Changes = std::vector<std::pair<Index, Interval>>;
 

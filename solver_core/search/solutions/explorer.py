@@ -16,14 +16,14 @@ from solver_core.plugins import Plugins
 from solver_core.propagation.compose import Fixpoint, Sequence, WhileItPays
 from solver_core.propagation.shaving import Shaving
 from solver_core.protocol import ModelContractor
+from solver_core.search.relaxation import Relaxation
 from solver_core.search.solutions.judge import Judge
 from solver_core.search.solutions.leaves import Leaf
 from solver_core.search.solutions.splitting import Splitter
 
-import os
-
-P = lambda k, d: float(os.environ.get(k, d))
 _SMALL = 1e-6  # the default precision for isolated solutions, relative past 1
+# A relaxation costs as much as dozens of boxes, so it has to do far better than a cut.
+_MUST_GAIN, _FIRST_REST, _LONGEST_REST = 0.9, 64, 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,17 +66,11 @@ class Explorer:
         if judge.newton.applies:
             parts.append(judge.newton)
         if relaxes and self.relaxes:
-            parts.append(
-                WhileItPays(
-                    _Relaxed(self), P("EN", 0.9), int(P("LR", 256)), first_rest=int(P("FR", 64))
-                )
-            )
+            parts.append(WhileItPays(_Relaxed(self), _MUST_GAIN, _LONGEST_REST, _FIRST_REST))
         return Sequence(*parts)
 
     @cached_property
-    def relaxation(self) -> Any:
-        from solver_core.search.relaxation import Relaxation  # most searches end before its turn
-
+    def relaxation(self) -> Relaxation:
         return Relaxation(self.problem)
 
     def splitter(self) -> Splitter:
@@ -124,8 +118,7 @@ class _Relaxed(NamedTuple):
     explorer: Explorer
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
-        narrowed: Box | None = self.explorer.relaxation.hull(box, budget)
-        return narrowed
+        return self.explorer.relaxation.hull(box, budget)
 
 
 class Subtree(NamedTuple):
@@ -144,7 +137,7 @@ class Explored(NamedTuple):
 def explore(explorer: Explorer, subtree: Subtree, budget: Budget) -> Explored:
     """Depth first. The leaves and the pending boxes cover every solution of the subtree."""
     judge, splitter = explorer.judge, explorer.splitter()
-    contractor = explorer.contractor(Shaving(judge.system.network, int(P("PA", 3))), relaxes=True)
+    contractor = explorer.contractor(Shaving(judge.system.network), relaxes=True)
     leaves: list[Leaf] = []
     pending, visited = [subtree.box], 0
     with np.errstate(all="ignore"):

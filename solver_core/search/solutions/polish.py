@@ -44,8 +44,7 @@ def polish(
         at = system.gradients.over(Box(*(np.where(parameter, end, x) for end in ends)))
         if not at.defined.all():
             break
-        slopes = at.least / 2 + at.most / 2
-        slopes[~np.isfinite(slopes)] = 0
+        slopes = at.guess()
         scale = np.abs(slopes) @ np.abs(x) + np.abs(at.upper) + 1e-3
         room = np.minimum(margin * scale, (ceiling - floor) / 4) * slopes[:, free].any(axis=1)
         under = (under | (at.lower < floor + room)) & ~(at.upper > ceiling - room)

@@ -145,8 +145,8 @@ class _Search:
         steps = self._explorer.widen(pending, leaves, splitter, self._budget)
         deque(zip(range(_LOOK), steps, strict=False), maxlen=0)
         loose = [leaf.box for leaf in leaves if leaf.region is None] + list(pending)
-        undecided = [Leaf(Kind.UNDECIDED, box) for box in self._clusters(loose)]
-        return [leaf for leaf in leaves if leaf.region] + undecided
+        isolated = [leaf for leaf in leaves if leaf.region]
+        return isolated + ([Leaf(Kind.UNDECIDED, hull(loose))] if loose else [])
 
     def _pave(self) -> None:
         options, explorer = self._task.options, self._explorer
