@@ -212,6 +212,68 @@ class StoppableResponse(_message.Message):
     names: Names
     def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
+class PipelineRequest(_message.Message):
+    __slots__ = ("prepare", "box")
+    PREPARE_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    prepare: NarrowRequest
+    box: Box
+    def __init__(self, prepare: _Optional[_Union[NarrowRequest, _Mapping]] = ..., box: _Optional[_Union[Box, _Mapping]] = ...) -> None: ...
+
+class PipelineResponse(_message.Message):
+    __slots__ = ("result", "names", "failure")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    failure: Failure
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ..., failure: _Optional[_Union[Failure, _Mapping]] = ...) -> None: ...
+
+class BatchRequest(_message.Message):
+    __slots__ = ("questions",)
+    QUESTIONS_FIELD_NUMBER: _ClassVar[int]
+    questions: _containers.RepeatedCompositeFieldContainer[Question]
+    def __init__(self, questions: _Optional[_Iterable[_Union[Question, _Mapping]]] = ...) -> None: ...
+
+class Question(_message.Message):
+    __slots__ = ("narrow", "solve")
+    NARROW_FIELD_NUMBER: _ClassVar[int]
+    SOLVE_FIELD_NUMBER: _ClassVar[int]
+    narrow: NarrowRequest
+    solve: SolveRequest
+    def __init__(self, narrow: _Optional[_Union[NarrowRequest, _Mapping]] = ..., solve: _Optional[_Union[SolveRequest, _Mapping]] = ...) -> None: ...
+
+class BatchResponse(_message.Message):
+    __slots__ = ("outcomes",)
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: _containers.RepeatedCompositeFieldContainer[Outcome]
+    def __init__(self, outcomes: _Optional[_Iterable[_Union[Outcome, _Mapping]]] = ...) -> None: ...
+
+class Outcome(_message.Message):
+    __slots__ = ("result", "names", "failure")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    result: Result
+    names: Names
+    failure: Failure
+    def __init__(self, result: _Optional[_Union[Result, _Mapping]] = ..., names: _Optional[_Union[Names, _Mapping]] = ..., failure: _Optional[_Union[Failure, _Mapping]] = ...) -> None: ...
+
+class PackedBatch(_message.Message):
+    __slots__ = ("items",)
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    items: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, items: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class Failure(_message.Message):
+    __slots__ = ("code", "details")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
+    code: int
+    details: str
+    def __init__(self, code: _Optional[int] = ..., details: _Optional[str] = ...) -> None: ...
+
 class Options(_message.Message):
     __slots__ = ("time_limit", "tolerance", "method", "modules", "certificate", "epsilon", "relative_epsilon", "outer", "inner", "robust", "uncertainty", "precision", "max_boxes")
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]

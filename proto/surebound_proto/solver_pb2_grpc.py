@@ -57,6 +57,16 @@ class SolverServiceStub(object):
                 request_serializer=surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
                 response_deserializer=surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
                 _registered_method=True)
+        self.Pipeline = channel.stream_stream(
+                '/surebound.v1.SolverService/Pipeline',
+                request_serializer=surebound__proto_dot_solver__pb2.PipelineRequest.SerializeToString,
+                response_deserializer=surebound__proto_dot_solver__pb2.PipelineResponse.FromString,
+                _registered_method=True)
+        self.Batch = channel.unary_unary(
+                '/surebound.v1.SolverService/Batch',
+                request_serializer=surebound__proto_dot_solver__pb2.BatchRequest.SerializeToString,
+                response_deserializer=surebound__proto_dot_solver__pb2.BatchResponse.FromString,
+                _registered_method=True)
         self.ListModules = channel.unary_unary(
                 '/surebound.v1.SolverService/ListModules',
                 request_serializer=surebound__proto_dot_solver__pb2.ListModulesRequest.SerializeToString,
@@ -101,6 +111,21 @@ class SolverServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Pipeline(self, request_iterator, context):
+        """A model in the first message, and then any number of boxes to narrow. Each message gets one
+        response, in order. A mistake in the model ends the call, and one in a box does not.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Batch(self, request, context):
+        """Many questions, spread over the workers. One that fails does not spoil the others.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListModules(self, request, context):
         """The modules that are installed beside the server, and the kinds of constraint that they add.
         """
@@ -130,6 +155,16 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Stoppable,
                     request_deserializer=surebound__proto_dot_solver__pb2.StoppableRequest.FromString,
                     response_serializer=surebound__proto_dot_solver__pb2.StoppableResponse.SerializeToString,
+            ),
+            'Pipeline': grpc.stream_stream_rpc_method_handler(
+                    servicer.Pipeline,
+                    request_deserializer=surebound__proto_dot_solver__pb2.PipelineRequest.FromString,
+                    response_serializer=surebound__proto_dot_solver__pb2.PipelineResponse.SerializeToString,
+            ),
+            'Batch': grpc.unary_unary_rpc_method_handler(
+                    servicer.Batch,
+                    request_deserializer=surebound__proto_dot_solver__pb2.BatchRequest.FromString,
+                    response_serializer=surebound__proto_dot_solver__pb2.BatchResponse.SerializeToString,
             ),
             'ListModules': grpc.unary_unary_rpc_method_handler(
                     servicer.ListModules,
@@ -248,6 +283,60 @@ class SolverService(object):
             '/surebound.v1.SolverService/Stoppable',
             surebound__proto_dot_solver__pb2.StoppableRequest.SerializeToString,
             surebound__proto_dot_solver__pb2.StoppableResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Pipeline(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/surebound.v1.SolverService/Pipeline',
+            surebound__proto_dot_solver__pb2.PipelineRequest.SerializeToString,
+            surebound__proto_dot_solver__pb2.PipelineResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Batch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/surebound.v1.SolverService/Batch',
+            surebound__proto_dot_solver__pb2.BatchRequest.SerializeToString,
+            surebound__proto_dot_solver__pb2.BatchResponse.FromString,
             options,
             channel_credentials,
             insecure,
