@@ -17,6 +17,7 @@ from solver_core.search.optimum.epigraph import Epigraph
 from solver_core.search.optimum.projection import Projection
 from solver_core.search.relaxation import Least, Relaxation, gain
 from solver_core.task import Task
+from solver_core.witness import proves_feasible
 
 _MOST_ROUNDS = 3
 _WORTH_A_ROUND = 0.9
@@ -88,6 +89,9 @@ class Finder:
         self._provers = [
             Prover(each, robust, task.lifted.redundant) for each in (problem, *problems)
         ]
+        data = problem.rows.coefficients, problem.rows.lower, problem.rows.upper
+        self._has_loose_rows = not robust and any(each.uncertain.any() for each in data)
+        self._problem = problem
         roots = np.array([epigraph.cost])
         self._cost = Gradients.of(epigraph.problem.graph, roots, len(problem.variables))
         self._plugins, self._budget = Plugins(task), task.budget
@@ -98,7 +102,9 @@ class Finder:
         return None if moved is None else self._priced(Box(moved, moved))
 
     def prove(self, x: Floats) -> Solution | None:
-        boxes = (prover.near(x) for prover in self._provers)
+        boxes = [prover.near(x) for prover in self._provers]
+        if self._has_loose_rows and proves_feasible(self._problem, x):
+            boxes.append(Box(x, x))
         solutions = (self._priced(box) for box in boxes if box and self._plugins.holds(box))
         return min(filter(None, solutions), key=lambda solution: solution.most, default=None)
 

@@ -84,6 +84,7 @@ def test_integer_optima_match_enumeration(seed):
         ("x in [0,1]; y in [0,1];", "maximize x + 2*y", "x*y = 0;", 2),
         ("x; y;", "minimize x + y", "x^2 + y^2 = 0;", 0),
         ("x in [0,9];", "maximize x", "[1,2]*x^2 <= 4;", 2),
+        ("x in [-9,9]; y in [0,9];", "maximize x - y^2", "[1,2]*x + y <= 4;", 4),
     ],
 )
 def test_known_optima(variables, objective, constraints, optimum):
