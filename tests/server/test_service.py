@@ -13,7 +13,8 @@ from support.service import EXAMPLES, SCRIPTS, serving
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_server import requests
-from surebound_server.service import MAX_DETAIL_BYTES, Service
+from surebound_server.handlers import MAX_DETAIL_BYTES
+from surebound_server.service import Service
 
 BLEND = (EXAMPLES / "blend.mps").read_text()
 EMPTY = pb.SolveRequest(model={})
