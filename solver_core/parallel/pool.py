@@ -1,0 +1,117 @@
+"""The embedded pool. Its helpers are fresh interpreters: a fork would copy gRPC's locks, and
+`multiprocessing` would run the user's script again."""
+
+import atexit
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from multiprocessing.connection import Connection, Pipe
+
+from solver_core.model.errors import InputError
+from solver_core.parallel.job import GRACE, POLL, Job
+
+_CAP = "SUREBOUND_THREADS"
+_ONE_THREAD = (_CAP, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def cores() -> int:
+    """How many processes may work on a job, the caller included."""
+    if cap := os.environ.get(_CAP):
+        if not (cap.isdecimal() and len(cap) < 6 and int(cap) > 0):
+            raise InputError(f"{_CAP} must be a whole number from 1 to 99999, not {cap!r}")
+        return int(cap)
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def most_helpers() -> int:
+    return cores() - 1 if os.name == "posix" and sys.executable else 0
+
+
+def serve(job: Job, setting: bytes) -> None:
+    """Feeds one helper."""
+    if not (_pool.idle or job.lasts()):
+        return
+    helper = None
+    try:
+        if helper := _pool.hire():
+            helper.connection.send(setting)
+            helper.connection.recv()
+            while (index := job.lend()) is not None:
+                _run(job, index, helper.connection)
+            helper.connection.send(pickle.dumps((None, None)))  # frees the job's memory
+            helper.connection.recv()
+            _pool.idle.append(helper)
+    except (OSError, EOFError):
+        if helper:
+            _pool.dismiss(helper)
+
+
+def _run(job: Job, index: int, connection: Connection) -> None:
+    try:
+        connection.send((job.chunks[index], job.budget.seconds_left))
+        while not connection.poll(POLL):
+            if job.is_stopped:
+                connection.send(None)
+                if not connection.poll(GRACE):
+                    raise TimeoutError
+        job.hand_in(index, connection.recv())
+    finally:
+        job.give_back(index)
+
+
+class _Helper:
+    def __init__(self) -> None:
+        self.connection, theirs = Pipe()
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __package__, str(theirs.fileno())],
+                env=os.environ | dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONPATH": path},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,  # Ctrl-C is for the caller to handle
+            )
+
+
+class _Pool:
+    """The helpers of this process, shared by all of its jobs."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self.idle: list[_Helper] = []
+        self._all: set[_Helper] = set()
+        self._lock = threading.Lock()
+
+    def hire(self) -> _Helper | None:
+        with self._lock:
+            while self.idle:
+                helper = self.idle.pop()
+                if helper.process.poll() is None:
+                    return helper
+                self.dismiss(helper)
+            if len(self._all) >= cores() - 1:
+                return None
+            self._all.add(helper := _Helper())
+            return helper
+
+    def dismiss(self, helper: _Helper) -> None:
+        helper.process.kill()
+        helper.process.wait()
+        helper.connection.close()
+        self._all.discard(helper)
+
+    def close(self) -> None:
+        for helper in tuple(self._all):
+            helper.process.kill()
+            helper.process.wait()
+
+
+_pool = _Pool()
+atexit.register(_pool.close)
+if os.name == "posix":
+    os.register_at_fork(after_in_child=_pool.forget)
