@@ -195,7 +195,8 @@ NB_MODULE(_intervals, module) {
     nb::class_<Network>(module, "Network")
         .def("__init__", build, WithoutGil())
         .def("contract", contract, out, out, in)
-        .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(), WithoutGil())
+        .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(),
+             WithoutGil())
         .def("smear", smear, in, out, WithoutGil())
         .def("shave", shave, out, out, in, in, WithoutGil())
         .def("newton", newton, in, in, out, out, WithoutGil())

@@ -34,7 +34,7 @@ class Relaxations:
     def prepare(self, problem: Problem, constraints: Ints) -> ModelContractor:
         from solver_core.search.relaxation import Relaxation
 
-        return _AtMost(2, Relaxation(problem))
+        return _AtMost(1, Relaxation(problem))
 
 
 def _all_if(problem: Problem, wanted: bool) -> Ints:

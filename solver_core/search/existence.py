@@ -119,7 +119,8 @@ class Prover:
 
     def _known(self, x: Floats) -> dict[int, Fraction]:
         """The exact bound, for each continuous variable that stands on one that is no double."""
-        variables, known = self._variables, {}
+        variables = self._variables
+        known: dict[int, Fraction] = {}
         eligible = ~(variables.integer | self._parameter)
         for bounds in (variables.lower, variables.upper):
             on = (bounds.down < bounds.up) & (bounds.down <= x) & (x <= bounds.up)

@@ -102,5 +102,5 @@ def test_the_initial_box_holds_the_declared_domain(lower, upper, integer, expect
 def test_modules_are_chosen_by_name_and_run_cheapest_first():
     assert registry.choose(["ipm", "propagation", "ipm"]) == ("propagation", "ipm")
     assert registry.choose([]) == ()
-    with pytest.raises(InputError, match=r"unknown module 'simplex'.*propagation, ipm"):
+    with pytest.raises(InputError, match=r"unknown module 'simplex'.*propagation, shaving, ipm"):
         registry.choose(["simplex"])

@@ -132,7 +132,8 @@ private:
                     for (std::size_t j = 0; j < n; ++j) rows[i * n + j] -= factor * rows[k * n + j];
             }
         }
-        return std::all_of(inverse_.begin(), inverse_.end(), [](double c) { return std::isfinite(c); });
+        const auto finite = [](double entry) { return std::isfinite(entry); };
+        return std::all_of(inverse_.begin(), inverse_.end(), finite);
     }
 
     struct Entry {

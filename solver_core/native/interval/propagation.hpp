@@ -40,7 +40,8 @@ struct Network {
 
     template <class Visit>
     void each_variable(std::size_t i, Visit visit) const {
-        i < rows.size() ? rows.each_variable(i, visit) : tapes.each_variable(i - rows.size(), visit);
+        i < rows.size() ? rows.each_variable(i, visit)
+                        : tapes.each_variable(i - rows.size(), visit);
     }
 
     template <class Narrow>

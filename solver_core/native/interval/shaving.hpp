@@ -52,7 +52,9 @@ private:
         const Interval x = box_[j];
         const double step = x.width() / kSlices;
         if (!(step > 1e-12 * x.magnitude() && step < kInfinity)) return 0;
-        const auto cut = [&](int k) { return k == kSlices ? x.hi : std::min(x.lo + k * step, x.hi); };
+        const auto cut = [&](int k) {
+            return k == kSlices ? x.hi : std::min(x.lo + k * step, x.hi);
+        };
         survived_ = false;
         int first = 0, last = kSlices;
         while (first < last && !survives(j, {cut(first), cut(first + 1)})) ++first;

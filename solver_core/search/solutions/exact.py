@@ -64,9 +64,9 @@ def _values(
             int(roots[i - count]): Fraction(system.lower[i])
             for i in solved[solved >= count].tolist()
         }
-        defined = system.gradients.ranges(box)[2]
+        defined = bool(system.gradients.ranges(box)[2][relations].all())
         wanted = roots[relations - count]
-        nodes = _node_values(system.problem.graph, wanted, known, given, defined[relations].all())
+        nodes = _node_values(system.problem.graph, wanted, known, given, defined)
         values |= {i: nodes[int(roots[i - count])] for i in relations.tolist()}
     return values
 

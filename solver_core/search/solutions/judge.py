@@ -16,6 +16,7 @@ from solver_core.propagation.newton import Newton
 from solver_core.propagation.system import System, middle
 from solver_core.search.existence import Prover
 from solver_core.search.solutions.exact import Known, fail_exactly
+from solver_core.search.solutions.infinity import is_refuted_far_out
 from solver_core.search.solutions.leaves import Leaf, inside
 from solver_core.witness import data_choices
 
@@ -70,6 +71,8 @@ class Judge:
     def settle(self, box: Box, budget: Budget) -> Leaf | None:
         """A leaf that covers the solutions of a small box, or None if there is none."""
         system = self.system
+        if is_refuted_far_out(system.problem, box):
+            return None
         if not self._integers_are_fixed(box):
             return Leaf(Kind.UNDECIDED, box)
         if not system.continuous.any():

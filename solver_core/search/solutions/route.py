@@ -32,6 +32,7 @@ _PAVING_PRECISION = 1e-3  # by default; a share of the first box if that is narr
 _PAVING_WORK = 200_000_000  # nodes revised, under the default cap: seconds
 _QUOTA, _ROUND = 512, 16  # boxes in a subtree's turn, and subtrees in a round
 _MOST_CRUMBS = 2_000  # undecided leaves, past which the solutions are taken for a continuum
+_WIDEST_BLUR = 0.05
 _CLOSER_LOOKS, _LOOK = 64, 100  # clusters that get a closer look, and the boxes of each look
 _EXISTENCE_TRIES, _EXISTENCE_FAILURES = 128, 16
 _REPORT_SECONDS = 0.25
@@ -111,12 +112,22 @@ class _Search:
             )
         if crumbs >= _MOST_CRUMBS:
             self._pave()
+            self._merge_blurs()
+
+    def _merge_blurs(self) -> None:
+        """A root of high multiplicity looks like a continuum, but only from very near."""
+        if self._pending or self._task.options.precision is not None:
+            return
+        kept = [leaf for leaf in self._leaves if leaf.kind != Kind.UNDECIDED]
+        merged = self._clusters([leaf.box for leaf in self._leaves if leaf.kind == Kind.UNDECIDED])
+        if all((box.upper - box.lower).max() <= _WIDEST_BLUR for box in merged):
+            self._leaves = kept + [Leaf(Kind.UNDECIDED, box) for box in merged]
 
     def _has_enough(self) -> bool:
         return len(distinct([leaf for leaf in self._leaves if leaf.region])) >= self._cap
 
     def _explored(self, count: int) -> Iterator[Explored]:
-        """Gives the last `count` pending boxes a turn. Each stays pending until its turn is over."""
+        """Gives the last `count` pending boxes a turn. Each stays pending until it is over."""
         boxes = [self._pending.pop() for _ in range(count)][::-1]
         before, after = list(self._pending), [[box] for box in boxes]
         self._pending += boxes
@@ -139,7 +150,7 @@ class _Search:
         return clusters(boxes, self._explorer.judge.system.continuous)
 
     def _look_closer(self, cluster: Box) -> list[Leaf]:
-        """Simple roots that are very close come apart at a finer precision. Double ones never do."""
+        """Close simple roots come apart at a finer precision. Double ones never do."""
         pending, splitter = deque([cluster]), Splitter(self._explorer.judge.system, 0.0)
         leaves: list[Leaf] = []
         steps = self._explorer.widen(pending, leaves, splitter, self._budget)

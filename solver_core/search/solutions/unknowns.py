@@ -55,11 +55,9 @@ def _with_uncertain_rows_as_relations(problem: Problem, robust: bool) -> Problem
             term = node(Op.MUL, factor, node(Op.VARIABLE, int(taken.columns[entry])))
             total = term if total is None else node(Op.ADD, total, term)
         roots.append(total)
-    old, columns = (
-        problem.relations,
-        zip((graph.op, graph.left, graph.right), zip(*nodes, strict=True), strict=True),
-    )
-    op, left, right = (np.concatenate([own, np.array(new, own.dtype)]) for own, new in columns)
+    old, added = problem.relations, np.array(nodes, dtype=np.int32).T
+    op = np.append(graph.op, added[0].astype(np.uint8))
+    left, right = np.append(graph.left, added[1]), np.append(graph.right, added[2])
     sides = (taken.lower.high, taken.upper.low) if robust else (taken.lower.low, taken.upper.high)
     return replace(
         problem,

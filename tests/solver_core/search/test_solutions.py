@@ -39,6 +39,7 @@ def assert_found_once(answer, solutions):
         ("x in [-9,9]", "x^3 = -8", [[-2]]),  # an odd power's negative root
         ("x in [0,1]", "x^2 = 1.00000000001", []),  # an equality is not relaxed
         ("x; y in [2,2]", "x^2 = 2*y", [[2, 2], [-2, 2]]),  # flat and unbounded at once
+        ("x", "x^3 - 2*x^2 - x + 2 = 0", [[-1], [1], [2]]),  # inf - inf at the far ends
         ("x in [-1e4,1e4]", "x^3 - x = 0", [[-1], [0], [1]]),  # 0 is on the first cut
         ("x in [0,1]", "(x - 0.47)*(x - 1)*x = 0", [[0], [47 * TENTH**2], [1]]),  # cut, and edges
         ("x in [0.1,1]", "x^2 = 0.01", [[TENTH]]),  # an edge that is no double
@@ -115,6 +116,11 @@ def test_integer_models_match_enumeration(seed):
     assert_found_once(answer, truth)
 
 
+def test_a_root_beyond_the_last_cut_is_kept():
+    for equation in ("x^3 - 1e70*x^2 = 0", "x^2 - 1e140 + x - 1e70 = 0", "1e70/x - 1 = 0"):
+        assert holders(solve("x", equation).boxes, [10**70])
+
+
 def test_integers_beside_reals():
     answer = solve("n in [-2,2]; x", "x^2 = n^2 + 0*x; n^2 >= 1", integer=(0,))
     assert_found_once(answer, [[n, s * n] for n in (-2, -1, 1, 2) for s in (-1, 1)])
@@ -170,7 +176,6 @@ def test_a_stopped_search_streams_and_still_covers(monkeypatch):
 
 def test_cores_do_not_change_the_answer(monkeypatch):
     problem = problem_of("x in [0.5,50.5]; y in [0.5,50.5]", "sin(pi*x) = 0; sin(pi*y) = 0")
-    monkeypatch.setattr("solver_core.parallel._PATIENCE", 0.0)
     found = []
     for cores in "12":
         monkeypatch.setenv("SUREBOUND_THREADS", cores)
