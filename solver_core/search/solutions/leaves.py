@@ -32,12 +32,25 @@ def hull(boxes: Sequence[Box]) -> Box:
 def distinct(leaves: Sequence[Leaf]) -> list[Leaf]:
     """Leaves with regions, each solution once.
 
-    Disjoint boxes hold different solutions. If one's box lies in the other's region, whatever it
+    A rounded sum with positive weights is monotone, so boxes that meet have sums that overlap.
+    """
+    if not leaves:
+        return []
+    lower, upper = _stacked([leaf.box for leaf in leaves])
+    width = lower.shape[1]
+    weights = 1 / (2 * width * np.sqrt(np.pi + np.arange(width)))
+    starts, ends = (lower * weights).sum(axis=1), (upper * weights).sum(axis=1)
+    order = np.argsort(starts, kind="stable")
+    gaps = np.flatnonzero(starts[order][1:] > np.maximum.accumulate(ends[order])[:-1]) + 1
+    runs = ([leaves[index] for index in run.tolist()] for run in np.split(order, gaps))
+    return [leaf for run in runs for leaf in (run if len(run) == 1 else _without_repeats(run))]
+
+
+def _without_repeats(leaves: Sequence[Leaf]) -> list[Leaf]:
+    """Disjoint boxes hold different solutions. If one's box lies in the other's region, whatever it
     holds is the other's solution. Boxes that touch with neither proved become one weaker box.
     """
     kept: list[Leaf] = []
-    if not leaves:
-        return kept
     lower, upper = _stacked([leaf.box for leaf in leaves])
     for leaf in sorted(leaves, key=lambda leaf: leaf.kind != Kind.UNIQUE):
         count = len(kept)
