@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := $(BIN)/uv
 INSTALLED := .venv/installed
-COMPILED := pyproject.toml CMakeLists.txt $(wildcard solver_core/native/*.cpp solver_core/native/*.hpp)
+COMPILED := pyproject.toml CMakeLists.txt $(shell find solver_core/native -name '*.[ch]pp')
 
 # Stubs refuse a runtime older than their generator, so an old one lets us install beside OR-Tools.
 # The virtual include path puts them in surebound_proto, clear of the surebound package.
@@ -18,13 +18,15 @@ demo: install
 	$(BIN)/python examples/demo.py
 
 test: install
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 lint: install check-stubs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/buf lint proto
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 
 stubs: $(UV)
 	$(call generate,proto)
