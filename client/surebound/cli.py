@@ -29,6 +29,14 @@ _COMMANDS = {
     "check": "verify a certificate against its model, without the solver",
 }
 
+_CREDENTIALS = {
+    "token": ("TEXT", "the server's bearer token; SUREBOUND_TOKEN keeps it out of process lists"),
+    "token_file": ("FILE", "the same, from a file"),
+    "tls_ca": ("FILE", "use TLS, and trust this PEM certificate"),
+    "client_cert": ("FILE", "use mutual TLS, with this PEM certificate"),
+    "client_key": ("FILE", "its private key"),
+}
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -36,7 +44,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    parser = _parser()
+    arguments, strays = parser.parse_known_args(argv)
+    if strays:  # what follows a misspelt --token is a secret
+        named = [stray.partition("=")[0] for stray in strays if stray.startswith("--")]
+        parser.error(f"unrecognized arguments: {' '.join(named or strays)}")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # read on import; we word its errors ourselves
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -98,6 +110,10 @@ def _add_options(command: argparse.ArgumentParser) -> None:
     add = command.add_mutually_exclusive_group().add_argument
     add("--epsilon", metavar="E", help="admit points whose value is within E of the optimum")
     add("--relative-epsilon", metavar="E", help="the same, within E times the point's own value")
+    add = command.add_argument_group("with --server").add_argument
+    add("--tls", action="store_true", default=None, help="use TLS, and trust public authorities")
+    for name, (metavar, purpose) in _CREDENTIALS.items():
+        add(f"--{name.replace('_', '-')}", metavar=metavar, help=purpose)
 
 
 def _names(text: str) -> list[str]:
@@ -140,7 +156,11 @@ def _answer(arguments: argparse.Namespace) -> Result:
     options_of(keywords)  # a wrong flag should not wait for a long file to be read
     keywords["certificate"] = arguments.certificate is not None  # saved once the answer is out
     address = arguments.server
-    with nullcontext(surebound) if address is None else surebound.connect(address) as solver:
+    access = {name: getattr(arguments, name) for name in ("tls", *_CREDENTIALS)}
+    if address is None and any(value is not None for value in access.values()):
+        raise InputError("a token and the TLS options need --server")
+    place = nullcontext(surebound) if address is None else surebound.connect(address, **access)
+    with place as solver:
         run = solver.narrow if arguments.command == "narrow" else solver.solve
         model = _read(arguments.file)
         try:

@@ -19,6 +19,7 @@ from surebound_server.requests import (
     stoppable_request,
     stream_request,
 )
+from surebound_server.settings import Settings
 
 SERVICE = pb.DESCRIPTOR.services_by_name["SolverService"].full_name
 # Details travel percent-encoded, up to three times as long, in headers that are lost past 8 KiB.
@@ -29,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 
 class Handlers:
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._stopping = threading.Event()
         self.threads = 32
         # Handlers take bytes, because gRPC would report a malformed message as INTERNAL.

@@ -1,44 +1,39 @@
 """The `surebound-server` command."""
 
-import argparse
-import logging
 import os
 import signal
 import sys
 import time
 from collections.abc import Sequence
 
-from solver_core.model.errors import SureboundError
-from surebound_proto.transport import DEFAULT_ADDRESS
+from solver_core.model.errors import InputError, SureboundError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="surebound-server", description="Serve surebound.v1 over gRPC until interrupted."
-    )
-    parser.add_argument(
-        "--listen",
-        default=DEFAULT_ADDRESS,
-        metavar="HOST:PORT",
-        help="port 0 takes a free one (default: %(default)s)",
-    )
-    address = parser.parse_args(argv).listen
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-
     # A handler may interrupt code that holds a lock, so these take none.
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
 
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # read on import; we word its errors ourselves
-    from surebound_server.service import Service
+    from surebound_server import logs
+    from surebound_server.settings import read_settings
 
     try:
-        service = Service(address)
+        settings = read_settings(argv, os.environ)
+        logs.configure(settings.log_level)
+        from surebound_server.service import Service
+
+        service = Service(settings)
     except SureboundError as error:
-        print(f"{parser.prog}: {error}", file=sys.stderr)
-        return 1
-    print(f"listening on {service.address}", flush=True)
+        print(f"surebound-server: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    lines = {
+        "listening": service.address,
+        "metrics": service.metrics_address,
+        "health": service.health_address,
+    }
+    print("\n".join(f"{what} on {where}" for what, where in lines.items() if where), flush=True)
     while not signals:
         time.sleep(0.1)
     service.stop()

@@ -15,6 +15,7 @@ from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_server import requests
 from surebound_server.handlers import MAX_DETAIL_BYTES
 from surebound_server.service import Service
+from surebound_server.settings import Settings
 
 BLEND = (EXAMPLES / "blend.mps").read_text()
 EMPTY = pb.SolveRequest(model={})
@@ -163,7 +164,7 @@ def test_the_budget_ends_before_the_deadline(stub, monkeypatch):
 
 
 def test_stopping_returns_the_answers_so_far(events):
-    service = Service("127.0.0.1:0")
+    service = Service(Settings(listen="127.0.0.1:0"))
     with dial(service.address) as channel:
         call = SolverServiceStub(channel).Solve.future(EMPTY)
         started = events.get(timeout=10)

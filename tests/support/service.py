@@ -17,11 +17,12 @@ SCRIPTS = Path(sysconfig.get_path("scripts"))
 
 
 @contextmanager
-def serving():
+def serving(**settings):
     """The address of a server whose threads run in this process."""
     from surebound_server.service import Service
+    from surebound_server.settings import Settings
 
-    service = Service("127.0.0.1:0")
+    service = Service(Settings(listen="127.0.0.1:0", **settings))
     try:
         yield service.address
     finally:
