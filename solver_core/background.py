@@ -4,6 +4,7 @@ import atexit
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from typing import Any, Generic, TypeVar
 
 from solver_core.model.answer import Answer
 
@@ -11,17 +12,19 @@ Listener = Callable[[Answer], None]
 # Only ever cancelled. Unlike an Event, it can be both polled and given a callback.
 Wish = Future[None]
 
-_running: set["Background"] = set()
+_T = TypeVar("_T")
+
+_running: set["Background[Any]"] = set()
 
 
-class Background:
+class Background(Generic[_T]):
     """Holds only the latest answer, so a slow follower neither stalls the work nor fills memory."""
 
-    def __init__(self, work: Callable[[Wish, Listener], Answer]) -> None:
+    def __init__(self, work: Callable[[Wish, Callable[[_T], None]], _T]) -> None:
         self._wish: Wish = Future()
         self._changed = threading.Condition()
-        self._unseen: Answer | None = None
-        self._final: Future[Answer] = Future()
+        self._unseen: _T | None = None
+        self._final: Future[_T] = Future()
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
 
     def start(self) -> None:
@@ -30,7 +33,7 @@ class Background:
     def cancel(self) -> None:
         self._wish.cancel()
 
-    def on_the_way(self) -> Iterator[Answer]:
+    def on_the_way(self) -> Iterator[_T]:
         """Answers until the final one is ready."""
         while True:
             with self._changed:
@@ -40,11 +43,11 @@ class Background:
                 return
             yield answer
 
-    def final(self) -> Answer:
+    def final(self) -> _T:
         """Waits for the work to end, and raises what it raised."""
         return self._final.result()
 
-    def _run(self, work: Callable[[Wish, Listener], Answer]) -> None:
+    def _run(self, work: Callable[[Wish, Callable[[_T], None]], _T]) -> None:
         _running.add(self)
         try:
             self._final.set_result(work(self._wish, self._offer))
@@ -53,7 +56,7 @@ class Background:
         _running.discard(self)
         self._offer(None)
 
-    def _offer(self, answer: Answer | None) -> None:
+    def _offer(self, answer: _T | None) -> None:
         with self._changed:
             self._unseen = answer
             self._changed.notify_all()

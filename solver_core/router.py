@@ -1,6 +1,7 @@
 """Offers the constraints to the modules, and alternates them until nothing shrinks."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,6 +41,12 @@ class Router:
         if plugins:
             self.claims |= plugins.claims
             self._contractors["third party"] = plugins
+
+    def fresh(self) -> "Router":
+        """A copy that shares what was built, with each contractor's allowance of calls unspent."""
+        twin = copy(self)
+        twin._contractors = {name: copy(part) for name, part in self._contractors.items()}
+        return twin
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""

@@ -11,16 +11,20 @@ _HOMES = {
     "Interrupted": "surebound.calls",
     "Interval": "surebound.interval",
     "Model": "surebound.model",
+    "PreparedModel": "surebound.prepared",
     "ReadWarning": "solver_core.model.errors",
     "Result": "surebound.result",
-    "ServerError": "surebound.remote",
+    "ServerError": "surebound.failures",
     "SureboundError": "solver_core.model.errors",
     "check": "surebound.local",
     "connect": "surebound.remote",
     "list_modules": "surebound.local",
     "narrow": "surebound.local",
+    "narrow_many": "surebound.local",
+    "prepare": "surebound.local",
     "read": "surebound.local",
     "solve": "surebound.local",
+    "solve_many": "surebound.local",
     "stream": "surebound.local",
     "write": "surebound.local",
 }
@@ -31,18 +35,22 @@ if _TYPE_CHECKING:
     from solver_core.model.errors import ReadWarning as ReadWarning
     from solver_core.model.errors import SureboundError as SureboundError
     from surebound.calls import Interrupted as Interrupted
+    from surebound.failures import ServerError as ServerError
     from surebound.functions import *  # noqa: F403
     from surebound.interval import Interval as Interval
     from surebound.local import check as check
     from surebound.local import list_modules as list_modules
     from surebound.local import narrow as narrow
+    from surebound.local import narrow_many as narrow_many
+    from surebound.local import prepare as prepare
     from surebound.local import read as read
     from surebound.local import solve as solve
+    from surebound.local import solve_many as solve_many
     from surebound.local import stream as stream
     from surebound.local import write as write
     from surebound.model import Model as Model
+    from surebound.prepared import PreparedModel as PreparedModel
     from surebound.remote import Connection as Connection
-    from surebound.remote import ServerError as ServerError
     from surebound.remote import connect as connect
     from surebound.result import Result as Result
 else:

@@ -1,16 +1,19 @@
 """The way from a user's call to a result, whichever side the engine is on."""
 
 import os
+import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future
 from dataclasses import replace
+from types import FrameType
 from typing import Literal, NamedTuple
 
 from solver_core.background import Background, Listener, Wish
 from solver_core.model.answer import Answer
-from solver_core.model.errors import InputError
+from solver_core.model.errors import InputError, SureboundError
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from surebound import certificates
@@ -46,6 +49,64 @@ def call(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
         return _delivered(run(question, None, None), question, keywords)
     (result,) = _results(lambda wish, _: run(question, wish, None), question, keywords)
     return result
+
+
+def call_and_wait(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
+    """Like `call`, for a runner that only waits, and so needs no thread to stay interruptible."""
+    question, previous = _question(job, model, job, keywords), signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+        return _delivered(run(question, None, None), question, keywords)
+    wish: Wish = Future()
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        try:
+            previous(number, frame)
+        except KeyboardInterrupt:
+            if wish.cancelled():
+                raise
+            wish.cancel()
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        answer = run(question, wish, None)
+    except SureboundError:
+        if wish.cancelled():
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        if signal.getsignal(signal.SIGINT) is interrupt:
+            signal.signal(signal.SIGINT, previous)
+    result = _delivered(answer, question, keywords)
+    if wish.cancelled():
+        raise Interrupted(result)
+    return result
+
+
+def call_many(
+    run: Callable[[list[Question]], Iterable[Answer | SureboundError]],
+    job: Job,
+    models: Iterable[Model],
+    keywords: Keywords,
+) -> list[Result | SureboundError]:
+    taker = f"{job}_many"
+    if isinstance(models, str) or not isinstance(models, Iterable):
+        raise InputError(f"{taker} takes a list of models, not a {type(models).__name__}")
+    options_of(keywords)  # a wrong option is no one model's fault
+    if isinstance(keywords.get("certificate"), str | os.PathLike):
+        raise InputError(f"{taker} cannot write many certificates to one path: pass True")
+    asked: list[Question | SureboundError] = []
+    for model in models:
+        try:
+            asked.append(_question(job, model, taker, keywords))
+        except SureboundError as error:
+            asked.append(error)
+    answers = iter(run([each for each in asked if isinstance(each, Question)]))
+
+    def outcome(question: Question) -> Result | SureboundError:
+        answer = next(answers)
+        return _delivered(answer, question, keywords) if isinstance(answer, Answer) else answer
+
+    return [outcome(each) if isinstance(each, Question) else each for each in asked]
 
 
 def follow(run: Runner, model: Model, keywords: Keywords) -> Generator[Result, None, None]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
@@ -45,7 +45,7 @@ class Keywords(TypedDict, total=False):
     """The cap on `boxes`. When it is reached, they still hold every solution."""
 
 
-def options_of(keywords: Keywords) -> Options:
+def options_of(keywords: Mapping[str, Any]) -> Options:
     known = Keywords.__annotations__
     if unknown := keywords.keys() - known.keys():
         raise TypeError(f"unknown option {min(unknown)!r}; the options are {', '.join(known)}")

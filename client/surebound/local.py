@@ -1,18 +1,20 @@
 """Reading and solving in the caller's own process."""
 
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Iterator
 from typing import Unpack
 
 from solver_core import formats
 from solver_core.background import Listener, Wish
 from solver_core.budget import Budget
 from solver_core.model.answer import Answer, ModuleInfo
+from solver_core.model.errors import SureboundError
 from solver_core.model.validation import validate
-from surebound.calls import Question, call, follow, problem_of
+from surebound.calls import Question, call, call_many, follow, problem_of
 from surebound.certificates import Verdict, verdict_of
-from surebound.keywords import Keywords
+from surebound.keywords import Keywords, options_of
 from surebound.model import Model
+from surebound.prepared import PreparedModel, PrepareKeywords
 from surebound.result import Result
 
 
@@ -47,6 +49,29 @@ def stream(model: Model, **options: Unpack[Keywords]) -> Generator[Result, None,
     return follow(_run, model, options)
 
 
+def narrow_many(
+    models: Iterable[Model], **options: Unpack[Keywords]
+) -> list[Result | SureboundError]:
+    """For each model in order, the result of `narrow` or the error that it would raise."""
+    return call_many(_run_each, "narrow", models, options)
+
+
+def solve_many(
+    models: Iterable[Model], **options: Unpack[Keywords]
+) -> list[Result | SureboundError]:
+    """For each model in order, the result of `solve` or the error that it would raise."""
+    return call_many(_run_each, "solve", models, options)
+
+
+def prepare(model: Model, **options: Unpack[PrepareKeywords]) -> PreparedModel:
+    """The model made ready to narrow many boxes. Its objective is ignored."""
+    from solver_core.prepared import Prepared
+
+    problem, chosen = problem_of(model, "prepare"), options_of(options)
+    validate(problem)
+    return PreparedModel(model, problem, chosen, Prepared(problem, chosen))
+
+
 def check(model: Model, certificate: bytes | str | os.PathLike[str]) -> Verdict:
     """What the certificate proves about the model. Raises CertificateError if it is rejected."""
     problem = problem_of(model, "check")
@@ -59,6 +84,14 @@ def list_modules() -> tuple[ModuleInfo, ...]:
     from solver_core import registry
 
     return registry.describe()
+
+
+def _run_each(questions: list[Question]) -> Iterator[Answer | SureboundError]:
+    for question in questions:
+        try:
+            yield _run(question, None, None)
+        except SureboundError as error:
+            yield error
 
 
 def _run(question: Question, wish: Wish | None, listener: Listener | None) -> Answer:

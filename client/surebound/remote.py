@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from queue import SimpleQueue
 from typing import Self, Unpack
@@ -15,49 +15,62 @@ from google.protobuf.message import Message
 from solver_core.background import Listener, Wish
 from solver_core.model.answer import Answer, ModuleInfo, Status, Stop
 from solver_core.model.box import Box
-from solver_core.model.errors import InputError, SureboundError
+from solver_core.model.errors import SureboundError
 from solver_core.model.problem import Problem
-from surebound.calls import Question, call, follow
-from surebound.keywords import Keywords
+from surebound.calls import Question, call_and_wait, call_many, follow, problem_of
+from surebound.channel import Credentials, open_channel
+from surebound.failures import ServerError, explained, outcome_of
+from surebound.keywords import Keywords, options_of
 from surebound.model import Model
+from surebound.pipeline import Pipeline
+from surebound.prepared import PreparedModel, PrepareKeywords
 from surebound.result import Result
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.problems import write_problem
 from surebound_proto.records import decode_answer, decode_modules, encode_options
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
-from surebound_proto.transport import CHANNEL_OPTIONS, DEFAULT_ADDRESS, host_of
+from surebound_proto.transport import DEFAULT_ADDRESS
 
 
-class ServerError(SureboundError):
-    """The server could not be reached, or failed through no fault of the model."""
-
-
-def connect(address: str = DEFAULT_ADDRESS) -> Connection:
+def connect(address: str = DEFAULT_ADDRESS, **credentials: Unpack[Credentials]) -> Connection:
     """A connection to the `surebound-server` at HOST:PORT. It dials on the first call."""
-    return Connection(address)
+    return Connection(address, **credentials)
 
 
 class Connection:
-    """Gives the answers of `surebound.narrow`, `solve` and `stream`. Threads may share one."""
+    """Gives the answers of the functions of the same names. Threads may share one."""
 
-    def __init__(self, address: str) -> None:
-        host = host_of(address)
-        # A proxy named in the environment cannot reach this machine's loopback.
-        loopback = host in ("localhost", "[::1]") or host.startswith("127.")
-        options = (*CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(not loopback)))
+    def __init__(self, address: str, **credentials: Unpack[Credentials]) -> None:
         self._address = address
-        self._channel = grpc.insecure_channel(f"dns:///{address}", options)
+        self._channel = open_channel(address, credentials)
         self._stub = SolverServiceStub(self._channel)  # type: ignore[no-untyped-call]
         self._closed = False
 
     def narrow(self, model: Model, **options: Unpack[Keywords]) -> Result:
-        return call(self._run, "narrow", model, options)
+        return call_and_wait(self._run, "narrow", model, options)
 
     def solve(self, model: Model, **options: Unpack[Keywords]) -> Result:
-        return call(self._run, "solve", model, options)
+        return call_and_wait(self._run, "solve", model, options)
 
     def stream(self, model: Model, **options: Unpack[Keywords]) -> Generator[Result, None, None]:
         return follow(self._run, model, options)
+
+    def narrow_many(
+        self, models: Iterable[Model], **options: Unpack[Keywords]
+    ) -> list[Result | SureboundError]:
+        return call_many(self._batch, "narrow", models, options)
+
+    def solve_many(
+        self, models: Iterable[Model], **options: Unpack[Keywords]
+    ) -> list[Result | SureboundError]:
+        return call_many(self._batch, "solve", models, options)
+
+    def prepare(self, model: Model, **options: Unpack[PrepareKeywords]) -> PreparedModel:
+        problem, chosen = problem_of(model, "prepare"), options_of(options)
+        first = pb.PipelineRequest()
+        _write(Question("narrow", problem, chosen), first.prepare)
+        pipeline = Pipeline(self._dial_pipeline, self._address, first, problem.variables.names)
+        return PreparedModel(model, problem, chosen, pipeline)
 
     def list_modules(self) -> tuple[ModuleInfo, ...]:
         """The modules that are installed beside the server."""
@@ -86,8 +99,7 @@ class Connection:
         self._check_open()
         request = pb.StreamRequest() if listener else pb.StoppableRequest()
         asked = getattr(request, question.job)
-        asked.options.CopyFrom(encode_options(question.options))
-        write_problem(question.problem, asked.model)
+        _write(question, asked)
         try:
             if wish and listener:
                 return self._stream(question, request, wish, listener)
@@ -97,6 +109,21 @@ class Connection:
             return decode_answer(send(asked).result)
         except grpc.RpcError as error:
             raise self._explained(error) from None
+
+    def _batch(self, questions: list[Question]) -> list[Answer | SureboundError]:
+        self._check_open()
+        request = pb.BatchRequest()
+        for question in questions:
+            _write(question, getattr(request.questions.add(), question.job))
+        try:
+            outcomes = self._stub.Batch(request).outcomes
+        except grpc.RpcError as error:
+            raise self._explained(error) from None
+        return [outcome_of(outcome, self._address) for outcome in outcomes]
+
+    def _dial_pipeline(self, requests: Iterator[Message]) -> object:
+        self._check_open()
+        return self._stub.Pipeline(requests)
 
     def _stoppable(self, request: Message, wish: Wish) -> Answer:
         over: SimpleQueue[object] = SimpleQueue()
@@ -135,13 +162,12 @@ class Connection:
         return replace(answer, stopped_by=Stop.CANCELLED, progress=None)
 
     def _explained(self, error: grpc.RpcError) -> SureboundError:
-        code, details = error.code(), error.details() or "no details"
-        if code == grpc.StatusCode.INVALID_ARGUMENT:
-            return InputError(details)
-        if code == grpc.StatusCode.UNAVAILABLE:
-            cause = details.rpartition(": ")[2]  # gRPC ends a long chain with the root cause
-            return ServerError(f"cannot reach a server at {self._address}: {cause}")
-        return ServerError(f"the server at {self._address} answered {code.name}: {details}")
+        return explained(error.code(), error.details(), self._address)
+
+
+def _write(question: Question, request: pb.NarrowRequest | pb.SolveRequest) -> None:
+    request.options.CopyFrom(encode_options(question.options))
+    write_problem(question.problem, request.model)
 
 
 def _nothing_proved(problem: Problem) -> Answer:

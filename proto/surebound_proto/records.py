@@ -44,23 +44,23 @@ def _enum_codec(members: type[StrEnum], wire: Any) -> Codec:
     return Codec(numbers.__getitem__, decode)
 
 
-def _encode_box(box: Box) -> pb.Box:
+def encode_box(box: Box) -> pb.Box:
     packed = pb.PackedBox(lower=pack(box.lower, np.float64), upper=pack(box.upper, np.float64))
     return pb.Box.FromString(packed.SerializeToString())
 
 
-def _decode_box(message: pb.Box) -> Box:
+def decode_box(message: pb.Box) -> Box:
     packed = pb.PackedBox.FromString(message.SerializeToString())
     return Box(unpack(packed.lower, np.float64, "lower"), unpack(packed.upper, np.float64, "upper"))
 
 
 def _encode_boxes(boxes: Boxes) -> pb.Boxes:
     kinds = list(map(_KIND.encode, boxes.kinds))
-    return pb.Boxes(kinds=kinds, domains=_encode_box(Box(boxes.lower, boxes.upper)))
+    return pb.Boxes(kinds=kinds, domains=encode_box(Box(boxes.lower, boxes.upper)))
 
 
 def _decode_boxes(message: pb.Boxes) -> Boxes:
-    kinds, (lower, upper) = tuple(map(_KIND.decode, message.kinds)), _decode_box(message.domains)
+    kinds, (lower, upper) = tuple(map(_KIND.decode, message.kinds)), decode_box(message.domains)
     shape = len(kinds), len(lower) // max(1, len(kinds))
     return Boxes(kinds, lower.reshape(shape), upper.reshape(shape))
 
@@ -104,7 +104,7 @@ _KIND = _enum_codec(Kind, pb.Kind)
 _FLAG = Codec(bool, bool)
 _NUMBER = Codec(float, float)
 _TEXT = Codec(str, str)
-_BOX = Codec(_encode_box, _decode_box)
+_BOX = Codec(encode_box, decode_box)
 _INTERVAL = Codec(
     lambda ends: pb.Interval(lower=ends[0], upper=ends[1]), lambda wire: (wire.lower, wire.upper)
 )

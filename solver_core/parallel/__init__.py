@@ -6,14 +6,15 @@ The caller works too, others join only a job that lasts, and a chunk that they f
 import pickle
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 from solver_core.budget import Budget
 from solver_core.parallel import pool
 from solver_core.parallel.job import Job
-from solver_core.parallel.pool import cores
+from solver_core.parallel.pool import cores, share_cores
 
-__all__ = ["cores", "ordered_map", "use_scheduler"]
+__all__ = ["cores", "ordered_map", "share_cores", "use_scheduler"]
 
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
@@ -44,7 +45,8 @@ def ordered_map(
     chunk is begun, so there may be fewer results than chunks, and they need not be the first ones.
     """
     job = Job(chunks, budget)
-    others = [_cluster] if _cluster else [pool.serve] * pool.most_helpers()
+    helpers = [partial(pool.serve, rank=rank) for rank in range(pool.most_helpers())]
+    others: Sequence[Callable[[Job, bytes], None]] = [_cluster] if _cluster else helpers
     if others := others[: max(len(chunks) - 1, 0)]:
         setting = pickle.dumps((function, shared))
         for serve in others:

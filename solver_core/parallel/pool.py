@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 
 from solver_core.model.errors import InputError
@@ -14,6 +15,8 @@ from solver_core.parallel.job import GRACE, POLL, Job
 
 _CAP = "SUREBOUND_THREADS"
 _ONE_THREAD = (_CAP, "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+_spare: Callable[[], int] | None = None
 
 
 def cores() -> int:
@@ -29,16 +32,22 @@ def most_helpers() -> int:
     return cores() - 1 if os.name == "posix" and sys.executable else 0
 
 
-def serve(job: Job, setting: bytes) -> None:
-    """Feeds one helper."""
-    if not (_pool.idle or job.lasts()):
+def share_cores(spare: Callable[[], int]) -> None:
+    """From now on, a helper begins a chunk only while `spare` counts a core for it."""
+    global _spare
+    _spare = spare
+
+
+def serve(job: Job, setting: bytes, rank: int) -> None:
+    """Feeds one helper, which needs more than `rank` spare cores."""
+    if not ((_pool.idle or job.lasts()) and _gets_core(job, rank)):
         return
     helper = None
     try:
         if helper := _pool.hire():
             helper.connection.send(setting)
             helper.connection.recv()
-            while (index := job.lend()) is not None:
+            while _gets_core(job, rank) and (index := job.lend()) is not None:
                 _run(job, index, helper.connection)
             helper.connection.send(pickle.dumps((None, None)))  # frees the job's memory
             helper.connection.recv()
@@ -46,6 +55,13 @@ def serve(job: Job, setting: bytes) -> None:
     except (OSError, EOFError):
         if helper:
             _pool.dismiss(helper)
+
+
+def _gets_core(job: Job, rank: int) -> bool:
+    while _spare is not None and _spare() <= rank:
+        if job.over.wait(POLL):
+            return False
+    return True
 
 
 def _run(job: Job, index: int, connection: Connection) -> None:

@@ -1,5 +1,4 @@
 import json
-import queue
 import signal
 import subprocess
 import sys
@@ -16,8 +15,8 @@ import pytest
 import surebound
 from solver_core import engine
 from support.endless import endless
+from support.rigged import rigging
 from support.service import EXAMPLES, serving
-from surebound_server import requests
 
 BLEND = EXAMPLES / "blend.mps"
 PRELUDE = f"""
@@ -33,7 +32,13 @@ model = surebound.read({str(BLEND)!r})
 
 
 @pytest.fixture(scope="module")
-def address():
+def rig(tmp_path_factory):
+    with rigging(tmp_path_factory.mktemp("rig")) as rig:
+        yield rig
+
+
+@pytest.fixture(scope="module")
+def address(rig):
     with serving() as address:
         yield address
 
@@ -44,17 +49,17 @@ def solver(request, address):
         yield server if request.param == "server" else surebound
 
 
-def install(monkeypatch, run):
-    monkeypatch.setattr(engine, "solve", run)
-    monkeypatch.setitem(requests.METHODS, "Solve", requests.METHODS["Solve"]._replace(run=run))
+@pytest.fixture(autouse=True)
+def real_engine(rig):
+    rig.install()
 
 
 @pytest.fixture
-def said(monkeypatch):
-    """Installs the endless engine, and waits for its next word."""
-    words = queue.Queue()
-    install(monkeypatch, partial(endless, say=words.put))
-    return partial(words.get, timeout=15)
+def said(monkeypatch, rig):
+    """Installs the endless engine on both sides, and waits for its next word."""
+    monkeypatch.setattr(engine, "solve", partial(endless, say=rig.say))
+    rig.install("endless")
+    return rig.said
 
 
 @contextmanager
@@ -144,9 +149,8 @@ def test_ctrl_c_stops_the_server_and_prints_its_best_answer(address, said):
 
 
 @pytest.mark.parametrize(("quiet", "status"), [(False, "feasible"), (True, "narrowed")])
-def test_ctrl_c_keeps_a_remote_streams_latest_answer(address, monkeypatch, quiet, status):
-    words = queue.Queue()
-    install(monkeypatch, partial(endless, say=words.put, quiet=quiet))
+def test_ctrl_c_keeps_a_remote_streams_latest_answer(address, rig, quiet, status):
+    rig.install("endless", quiet=quiet)
     code = f"""
 try:
     list(surebound.connect({address!r}).stream(model))
@@ -154,10 +158,10 @@ except surebound.Interrupted as stop:
     print(stop.result.status, stop.result.stopped_by)
 """
     with python(code) as process:
-        assert words.get(timeout=30) == "working"
+        assert rig.said() == "working"
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=10) == (f"{status} cancelled\n", "")
-    assert words.get(timeout=10) == "cancelled"
+    assert rig.said() == "cancelled"
 
 
 def test_a_second_ctrl_c_does_not_wait():

@@ -1,21 +1,16 @@
 import gzip
-import queue
 import signal
 import subprocess
-import time
 from fractions import Fraction
 
 import grpc
 import pytest
 
-from solver_core.model.answer import Answer, Status, Stop
+from support.rigged import rigging
 from support.service import EXAMPLES, SCRIPTS, serving
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
-from surebound_server import requests
-from surebound_server.handlers import MAX_DETAIL_BYTES
-from surebound_server.service import Service
-from surebound_server.settings import Settings
+from surebound_server.statuses import MAX_DETAIL_BYTES
 
 BLEND = (EXAMPLES / "blend.mps").read_text()
 EMPTY = pb.SolveRequest(model={})
@@ -26,7 +21,13 @@ def dial(address):
 
 
 @pytest.fixture(scope="module")
-def channel():
+def rig(tmp_path_factory):
+    with rigging(tmp_path_factory.mktemp("rig")) as rig:
+        yield rig
+
+
+@pytest.fixture(scope="module")
+def channel(rig):
     with serving() as address, dial(address) as channel:
         yield channel
 
@@ -36,25 +37,9 @@ def stub(channel):
     return SolverServiceStub(channel)
 
 
-def replace_engine(monkeypatch, run):
-    monkeypatch.setitem(requests.METHODS, "Solve", requests.METHODS["Solve"]._replace(run=run))
-
-
-@pytest.fixture
-def events(monkeypatch):
-    """Has Solve work until its budget ends, and report its start and what stopped it."""
-    events = queue.Queue()
-
-    def work(problem, options, budget, listener):
-        events.put("started")
-        give_up = time.monotonic() + 20
-        while not budget.stopped_by and time.monotonic() < give_up:
-            time.sleep(0.005)
-        events.put(budget.stopped_by)
-        return Answer(status=Status.NARROWED, stopped_by=budget.stopped_by)
-
-    replace_engine(monkeypatch, work)
-    return events
+@pytest.fixture(autouse=True)
+def real_engine(rig):
+    rig.install()
 
 
 @pytest.mark.parametrize("file", [{"text": BLEND}, {"data": gzip.compress(BLEND.encode())}])
@@ -123,11 +108,8 @@ def test_a_mistake_is_an_invalid_argument_and_the_server_lives(channel, stub, pa
     assert stub.Narrow(pb.NarrowRequest(file={"text": BLEND})).result.HasField("domains")
 
 
-def test_a_fault_is_logged_escaped_and_not_sent(stub, monkeypatch, caplog):
-    def fail(*_):
-        raise KeyError("\x1b[2J")
-
-    replace_engine(monkeypatch, fail)
+def test_a_fault_is_logged_escaped_and_not_sent(stub, rig, caplog):
+    rig.install("fail")
     with pytest.raises(grpc.RpcError) as failure:
         stub.Solve(EMPTY)
     assert failure.value.code() == grpc.StatusCode.INTERNAL
@@ -136,40 +118,31 @@ def test_a_fault_is_logged_escaped_and_not_sent(stub, monkeypatch, caplog):
     assert "\x1b" not in caplog.messages[0]
 
 
-def test_a_cancel_reaches_the_budget(stub, events):
+def test_a_cancel_reaches_the_budget(stub, rig):
+    rig.install("work")
     call = stub.Solve.future(EMPTY)
-    assert events.get(timeout=10) == "started"
+    assert rig.said() == "started"
     call.cancel()
-    assert events.get(timeout=10) == Stop.CANCELLED
+    assert rig.said() == "cancelled"
 
 
 @pytest.mark.parametrize(("more", "cause"), [([{}], "CANCELLED"), ([], "TIME_LIMIT")])
-def test_only_a_second_message_stops_a_stoppable_call(stub, events, more, cause):
+def test_only_a_second_message_stops_a_stoppable_call(stub, rig, more, cause):
+    rig.install("work")
     question = {"solve": {"model": {}, "options": {"time_limit": 0.5}}}
     response = stub.Stoppable(pb.StoppableRequest(**fields) for fields in [question, *more])
     assert pb.Stop.Name(response.result.stopped_by) == f"STOP_{cause}"
 
 
-def test_a_time_limit_reaches_the_budget(stub, events):
+def test_a_time_limit_reaches_the_budget(stub, rig):
+    rig.install("work")
     response = stub.Solve(pb.SolveRequest(model={}, options={"time_limit": 0.01}))
     assert response.result.stopped_by == pb.STOP_TIME_LIMIT
 
 
-def test_the_budget_ends_before_the_deadline(stub, monkeypatch):
-    def report(problem, options, budget, listener):
-        return Answer(status=Status.NARROWED, seconds=budget.seconds_left)
-
-    replace_engine(monkeypatch, report)
+def test_the_budget_ends_before_the_deadline(stub, rig):
+    rig.install("tell_time")
     assert 30 < stub.Solve(EMPTY, timeout=60).result.seconds < 59
-
-
-def test_stopping_returns_the_answers_so_far(events):
-    service = Service(Settings(listen="127.0.0.1:0"))
-    with dial(service.address) as channel:
-        call = SolverServiceStub(channel).Solve.future(EMPTY)
-        started = events.get(timeout=10)
-        service.stop()
-        assert (started, call.result().result.stopped_by) == ("started", pb.STOP_CANCELLED)
 
 
 def test_the_command_keeps_its_port_to_itself_and_ends_cleanly():

@@ -1,0 +1,88 @@
+"""A problem that is made ready once, and then narrows many boxes in any order."""
+
+import threading
+from dataclasses import fields, replace
+
+import numpy as np
+
+from solver_core import blas, registry
+from solver_core.budget import Budget
+from solver_core.lifting import lift
+from solver_core.lifting.switches import without_switches
+from solver_core.model.answer import Answer, Status
+from solver_core.model.arrays import Floats
+from solver_core.model.box import Box, check_ends
+from solver_core.model.errors import InputError
+from solver_core.model.options import Options
+from solver_core.model.problem import Problem
+from solver_core.plugins import Plugins
+from solver_core.propagation.module import network_of
+from solver_core.router import Router, initial_box, rounded_inward
+from solver_core.task import Task
+from solver_core.uncertain.errors import with_errors
+
+_OPTIONS = ("modules", "time_limit", "uncertainty")
+_UNLIMITED = Budget()
+
+
+class Prepared:
+    """Threads may share one."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        for option in fields(options):
+            if option.name not in _OPTIONS and getattr(options, option.name) != option.default:
+                raise InputError(f"a prepared model takes {', '.join(_OPTIONS)}, not {option.name}")
+        problem = replace(problem, objective=None)
+        lifted = without_switches(with_errors(lift(problem), options.uncertainty))
+        task = Task(problem, lifted, options, registry.choose(options.modules), _UNLIMITED)
+        self._names, self._integer = problem.variables.names, problem.variables.integer
+        self._seconds, self._ledger = options.time_limit, task.ledger
+        self._declared = initial_box(problem)
+        self._lock = threading.Lock()
+        plugins = Plugins(task)
+        # With propagation alone there is nothing to alternate, and the kernel is called directly.
+        is_lean = task.modules == ("propagation",)
+        everything = np.arange(task.problem.first_custom)
+        self._network = network_of(task.problem, everything) if is_lean else None
+        self._router = Router(task.problem, () if is_lean else task.modules, plugins)
+
+    def declared(self) -> Answer:
+        return self._answer(self._declared)
+
+    def narrow(self, box: Box, budget: Budget | None = None) -> Answer:
+        """Domains that hold every feasible point of the box."""
+        budget = budget or Budget(self._seconds)
+        lower, upper = box.lower.copy(), box.upper.copy()
+        if not self.contract(lower, upper, budget):
+            return self._answer(None)
+        return replace(self._answer(Box(lower, upper)), stopped_by=budget.stopped_by)
+
+    def contract(self, lower: Floats, upper: Floats, budget: Budget | None = None) -> bool:
+        """Narrows in place. False if the box provably has no feasible point."""
+        check_ends(lower, upper, self._names)
+        declared = self._declared
+        if declared is None:
+            return False
+        if budget is None:
+            budget = _UNLIMITED if self._seconds is None else Budget(self._seconds)
+        np.maximum(lower, declared[0], out=lower)
+        np.minimum(upper, declared[1], out=upper)
+        if self._network is not None:
+            return self._network.contract(lower, upper, budget) is not None
+        box = rounded_inward(lower.copy(), upper.copy(), self._integer)
+        with self._lock, blas.one_thread():
+            box = box and self._router.fresh().contract(box, budget)
+        if box is None:
+            return False
+        lower[:], upper[:] = box
+        return True
+
+    def close(self) -> None:
+        """Nothing is held but memory."""
+
+    def _answer(self, domains: Box | None) -> Answer:
+        if domains is None:
+            answer = Answer(status=Status.INFEASIBLE)
+        else:
+            answer = Answer(status=Status.NARROWED, domains=domains)
+        return self._ledger.signed(answer)
