@@ -26,9 +26,13 @@ static_resources:
                             cluster: servers
                             timeout: 0s  # the default ends every call at 15 s
                             retry_policy:
-                              # Only calls that no server began. Otherwise a model that crashes a
-                              # worker would go on to crash one in every replica.
-                              retry_on: connect-failure,refused-stream,reset-before-request
+                              # Only calls that no server began, or that a stopping one turned away:
+                              # gRPC answers its last arrivals with CANCELLED. Not every UNAVAILABLE,
+                              # or a model that crashes a worker would crash one in every replica.
+                              retry_on: connect-failure,refused-stream,reset-before-request,cancelled,retriable-headers
+                              retriable_headers:
+                                - name: grpc-message
+                                  string_match: {exact: the server is shutting down}
                               num_retries: 4
                               retry_host_predicate:
                                 - name: envoy.retry_host_predicates.previous_hosts
@@ -71,6 +75,7 @@ static_resources:
       least_request_lb_config: {choice_count: 32}
       common_lb_config:
         healthy_panic_threshold: {value: 0}  # never fall back on replicas that are known to be down
+        update_merge_window: 0s  # the default goes on choosing a failed replica for up to a second
       health_checks:
         - grpc_health_check: {}
           interval: 1s
@@ -78,11 +83,13 @@ static_resources:
           timeout: 5s
           unhealthy_threshold: 2
           healthy_threshold: 1
-      # A dead replica has the fewest calls, so it would draw them all, retries too, until its
-      # health checks fail. Drop it when connections fail, and never for a status that it sent.
+      # A dead or draining replica has the fewest calls, so it would draw them all, retries too, until
+      # its health check fails. Set it aside at once. A health check that passes brings it back.
       outlier_detection:
         split_external_local_origin_errors: true
         consecutive_local_origin_failure: 2
+        consecutive_gateway_failure: 2
+        enforcing_consecutive_gateway_failure: 100
         enforcing_consecutive_5xx: 0
         enforcing_success_rate: 0
         enforcing_local_origin_success_rate: 0
