@@ -1,5 +1,7 @@
 """A server's statuses, as the exceptions that the user sees."""
 
+import re
+
 from grpc import StatusCode
 
 from solver_core.model.answer import Answer
@@ -9,6 +11,7 @@ from surebound_proto.records import decode_answer
 from surebound_proto.transport import OVERLOADED
 
 _CODES = {code.value[0]: code for code in StatusCode}
+_TOO_LONG = re.compile("message (larger than|exceeds) max", re.IGNORECASE)  # gRPC's own words
 
 
 class ServerError(SureboundError):
@@ -24,6 +27,8 @@ def explained(code: StatusCode, details: str | None, address: str) -> SureboundE
     details = details or "no details"
     if code == StatusCode.INVALID_ARGUMENT:
         return InputError(details)
+    if code == StatusCode.RESOURCE_EXHAUSTED and _TOO_LONG.search(details):
+        return InputError(f"the request exceeds the server's --max-message-bytes: {details}")
     if code == StatusCode.UNAVAILABLE and not details.startswith("the "):  # not our server's words
         cause = details.rpartition(": ")[2]  # gRPC ends a long chain with the root cause
         return ServerError(f"cannot reach a server at {address}: {cause}", retryable=True)
