@@ -70,11 +70,8 @@ class Hang:
         re.fullmatch("(a+)+b", "a" * 34)  # for many minutes, and holding the interpreter's lock
 
 
-def work(problem, options, budget, listener, say, child=False):
+def work(problem, options, budget, listener, say):
     say("started")
-    if child:
-        sleep = [sys.executable, "-c", "import time; time.sleep(30)"]
-        say(subprocess.Popen(sleep, start_new_session=True).pid)
     while not budget.stopped_by:
         time.sleep(0.005)
     say(budget.stopped_by)
@@ -90,6 +87,8 @@ def tell_time(problem, options, budget, listener, say):
 
 
 def hoard(*arguments, say):
+    sleep = [sys.executable, "-c", "import time; time.sleep(30)"]
+    say(subprocess.Popen(sleep, start_new_session=True).pid)
     _hoard = b"x" * (700 << 20)
     return endless(*arguments, say=say, deaf=True)
 
