@@ -38,10 +38,11 @@ class Prepared:
         self._names, self._integer = problem.variables.names, problem.variables.integer
         self._seconds, self._ledger = options.time_limit, task.ledger
         self._declared = initial_box(problem)
+        self._ends = np.concatenate(self._declared or [np.zeros(0)])
         self._lock = threading.Lock()
         plugins = Plugins(task)
         # With propagation alone there is nothing to alternate, and the kernel is called directly.
-        is_lean = task.modules == ("propagation",)
+        is_lean = task.modules == ("propagation",) and self._declared is not None
         everything = np.arange(task.problem.first_custom)
         self._network = network_of(task.problem, everything) if is_lean else None
         self._router = Router(task.problem, () if is_lean else task.modules, plugins)
@@ -59,17 +60,19 @@ class Prepared:
 
     def contract(self, lower: Floats, upper: Floats, budget: Budget | None = None) -> bool:
         """Narrows in place. False if the box provably has no feasible point."""
-        check_ends(lower, upper, self._names)
-        declared = self._declared
-        if declared is None:
-            return False
         if budget is None:
             budget = _UNLIMITED if self._seconds is None else Budget(self._seconds)
-        np.maximum(lower, declared[0], out=lower)
-        np.minimum(upper, declared[1], out=upper)
         if self._network is not None:
-            return self._network.contract(lower, upper, budget) is not None
-        box = rounded_inward(lower.copy(), upper.copy(), self._integer)
+            try:
+                return self._network.contract_within(lower, upper, self._ends, budget)
+            except (TypeError, ValueError):
+                check_ends(lower, upper, self._names)  # words the kernel's refusal
+                raise
+        check_ends(lower, upper, self._names)
+        if self._declared is None:
+            return False
+        cut = np.maximum(lower, self._declared.lower), np.minimum(upper, self._declared.upper)
+        box = rounded_inward(*cut, self._integer)
         with self._lock, blas.one_thread():
             box = box and self._router.fresh().contract(box, budget)
         if box is None:

@@ -14,6 +14,8 @@ def split(rows: Rows, width: int) -> tuple[Ints, list[Ints]]:
     lengths = np.diff(rows.starts)
     if np.count_nonzero(lengths > 1) < 2:
         return np.arange(height), []
+    if lengths.min() > 0 and np.bincount(rows.columns).max() == height:
+        return np.arange(0), [np.arange(height)]  # one variable is in every row
     starts = np.concatenate([np.zeros(width, dtype=np.int64), rows.starts])
     edges = (np.ones(len(rows.columns)), rows.columns, starts)
     graph = sparse.csr_array(edges, shape=(width + height, width + height))

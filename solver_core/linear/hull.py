@@ -67,7 +67,7 @@ class Hull:
             return False
         with np.errstate(all="ignore"):
             centre = clipped(np.mean(self._points, axis=0), system.bounds)
-            if settle(system, centre, Pins.at(system.limits)).feasible:
+            if _has_room(system, centre) or settle(system, centre, Pins.at(system.limits)).feasible:
                 return False
         return self._is_proved_empty()
 
@@ -138,6 +138,15 @@ class Hull:
                 return None
             least[end] = max(least[end], enclosure.lower)
         return box.intersect(Box(least[: matrix.width], 0.0 - least[matrix.width :]))
+
+
+def _has_room(system: System, x: Floats) -> bool:
+    """Whether every row is inside its sides by far more than rounding. This only saves work."""
+    matrix, sides = system.matrix, system.sides
+    terms = matrix.entries.values * x[matrix.columns]
+    sums = np.bincount(matrix.rows, terms, matrix.height)
+    room = 1e-7 * np.bincount(matrix.rows, np.abs(terms), matrix.height) + 1e-300
+    return bool(((sides.lower.values < sums - room) & (sums + room < sides.upper.values)).all())
 
 
 def cleaned(iterate: Iterate) -> Floats:

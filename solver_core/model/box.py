@@ -33,7 +33,7 @@ def check_ends(lower: Floats, upper: Floats, names: tuple[str, ...]) -> None:
             raise InputError(f"box.{side} has shape {ends.shape}, for {len(names)} variables")
     if np.may_share_memory(lower, upper):
         raise InputError("box.lower and box.upper must not share memory")
-    if b"\0" in (lower <= upper).tobytes():  # on a small box, much quicker than all()
-        index = int(np.argmin(lower <= upper))
+    if not (is_ordered := lower <= upper).all():
+        index = int(np.argmin(is_ordered))
         found = f"[{lower[index]}, {upper[index]}]"
         raise InputError(f"box gives {names[index]!r:.80} (entry {index}) {found}: not an interval")

@@ -94,6 +94,20 @@ std::optional<std::size_t> contract(const Network& network, Out<double> lower, O
     return propagation->work();
 }
 
+// For a caller's own arrays. `declared` holds the domains' lower and then their upper ends.
+bool contract_within(const Network& network, Out<double> lower, Out<double> upper,
+                     const In<double>& declared, nb::handle budget) {
+    const std::size_t n = network.integer.size();
+    require(lower.size() == n && upper.size() == n && declared.size() == 2 * n, kMismatch);
+    require(lower.data() + n <= upper.data() || upper.data() + n <= lower.data(), "shared memory");
+    for (std::size_t j = 0; j < n; ++j) require(lower(j) <= upper(j), "not an interval");
+    for (std::size_t j = 0; j < n; ++j) {
+        lower(j) = std::max(lower(j), declared(j));
+        upper(j) = std::min(upper(j), declared(n + j));
+    }
+    return contract(network, lower, upper, budget).has_value();
+}
+
 void enclose(const GraphArrays& graph, const In<Index>& roots, const Ends& box, Out<double>& lower,
              Out<double>& upper, Out<bool>& defined) {
     const std::size_t count = roots.size();
@@ -195,6 +209,7 @@ NB_MODULE(_intervals, module) {
     nb::class_<Network>(module, "Network")
         .def("__init__", build, WithoutGil())
         .def("contract", contract, out, out, in)
+        .def("contract_within", contract_within, out, out, in, in)
         .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(),
              WithoutGil())
         .def("smear", smear, in, out, WithoutGil())

@@ -16,6 +16,10 @@ class Network:
     ) -> None: ...
     def contract(self, lower: Floats, upper: Floats, budget: Budget, /) -> int | None:
         """Narrow in place. The count of nodes and entries revised, or None if nothing is left."""
+    def contract_within(
+        self, lower: Floats, upper: Floats, declared: Floats, budget: Budget, /
+    ) -> bool:
+        """Check the box, cut it to the declared ends, and narrow it. Whether anything is left."""
     def differentiate(
         self, box: _Ends, values: Floats, flags: Bools, jacobian: Floats | None, /
     ) -> None:
