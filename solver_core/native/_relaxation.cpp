@@ -2,7 +2,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "interval_arrays.hpp"
-#include "relaxation/sketch.hpp"
+#include "relaxation/lagrangian.hpp"
 
 namespace {
 
@@ -19,10 +19,16 @@ void build_model(Model* place, std::size_t width, const RowArrays& rows, const G
 }
 
 void build_sketch(Sketch* place, const Model& model, const Ends& box, bool lifted,
-                  const std::vector<double>& shares) {
+                  const std::vector<double>& shares, const std::vector<In<double>>& points) {
     require(box.first.size() == model.width, kMismatch);
+    std::vector<const double*> touched;
+    for (const auto& point : points) {
+        require(point.size() == model.width, kMismatch);
+        touched.push_back(point.data());
+    }
+    const nb::gil_scoped_release released;
     const RoundUpward rounding;
-    new (place) Sketch(model, read(box.first, box.second), lifted, shares);
+    new (place) Sketch(model, read(box.first, box.second), lifted, shares, touched);
 }
 
 void write_all(const std::vector<Interval>& from, Out<double> lower, Out<double> upper) {
@@ -58,14 +64,46 @@ void blame(const Sketch& sketch, const In<double>& x, const In<double>& y, Out<d
     sketch.blame(x.data(), y.data(), blamed.data());
 }
 
+void build_lagrangian(Lagrangian* place, const Model& model, const Ends& box, const In<double>& y) {
+    require(box.first.size() == model.width && y.size() == model.rows.size() + model.demands.size(),
+            kMismatch);
+    const RoundUpward rounding;
+    new (place) Lagrangian(model, read(box.first, box.second), y.data());
+}
+
+bool narrow_by_parabolas(Lagrangian& sum, const In<double>& centre, const In<double>& factor,
+                         const In<double>& units, Out<double>& lower, Out<double>& upper) {
+    const std::size_t n = sum.box.size();
+    require(centre.size() == n && factor.size() == n * n && units.size() == n, kMismatch);
+    for (std::size_t k = 0; k < n * n; ++k)
+        require(std::isfinite(factor(k)) && std::isnormal(units(k % n)) && units(k % n) > 0,
+                "the factor must be finite, and the units positive");
+    const RoundUpward rounding;
+    if (!sum.narrow(centre.data(), factor.data(), units.data())) return false;
+    for (std::size_t j = 0; j < n && j < lower.size() && j < upper.size(); ++j)
+        write(sum.box[j], lower, upper, j);
+    return true;
+}
+
 }  // namespace
 
 NB_MODULE(_relaxation, module) {
     const auto in = nb::arg();
     const auto out = nb::arg().noconvert();
     nb::class_<Model>(module, "Model").def("__init__", build_model, WithoutGil());
+    nb::class_<Lagrangian>(module, "Lagrangian")
+        .def("__init__", build_lagrangian, nb::keep_alive<1, 2>(), WithoutGil())
+        .def_ro("smooth", &Lagrangian::smooth)
+        .def(
+            "read_hessian",
+            [](const Lagrangian& sum, Out<double> lower, Out<double> upper) {
+                write_all(sum.hessian, lower, upper);
+            },
+            out, out)
+        .def("narrow", narrow_by_parabolas, in, in, in, out, out, WithoutGil());
     nb::class_<Sketch>(module, "Sketch")
-        .def("__init__", build_sketch, nb::keep_alive<1, 2>(), WithoutGil())
+        .def("__init__", build_sketch, nb::arg("model"), nb::arg("box"), nb::arg("lifted"),
+             nb::arg("shares"), nb::arg("points") = nb::tuple(), nb::keep_alive<1, 2>())
         .def_prop_ro("empty", [](const Sketch& s) { return s.empty; })
         .def_prop_ro("shape",
                      [](const Sketch& s) {

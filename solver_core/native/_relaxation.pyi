@@ -10,12 +10,32 @@ class Model:
         self, width: int, rows: _Rows, graph: _Graph, roots: Ints, sides: _Ends, /
     ) -> None: ...
 
+class Lagrangian:
+    """The sum of the rows and relations, each times its multiplier, over a box."""
+
+    def __init__(self, model: Model, box: _Ends, multipliers: Floats, /) -> None: ...
+    @property
+    def smooth(self) -> bool:
+        """Whether it is proved to have second derivatives all over the box."""
+    def read_hessian(self, lower: Floats, upper: Floats, /) -> None:
+        """Write those, less some semidefinite part, row by row."""
+    def narrow(
+        self, centre: Floats, factor: Floats, units: Floats, lower: Floats, upper: Floats, /
+    ) -> bool:
+        """Write the box that Taylor's theorem about the centre leaves. False if there is none."""
+
 class Sketch:
     """Linear rows that every solution in a box satisfies. If lifted, nodes are further columns."""
 
     def __init__(
-        self, model: Model, box: _Ends, lifted: bool, shares: Sequence[float], /
-    ) -> None: ...
+        self,
+        model: Model,
+        box: _Ends,
+        lifted: bool,
+        shares: Sequence[float],
+        points: Sequence[Floats] = (),
+    ) -> None:
+        """Planes touch at these shares of each range, and if lifted at the points too."""
     @property
     def empty(self) -> bool:
         """Whether the box is already proved to hold no solution."""

@@ -3,6 +3,7 @@
 The kernel builds the rows and proves what multipliers imply. This file only proposes multipliers.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,12 @@ _TANGENTS = (0.0, 0.5, 1.0)
 
 _HULL_GOAL, _HULL_STEPS = 1e-2, 12
 _BOUND_GOAL, _BOUND_STEPS = 1e-7, 40
+_NARROW_GOAL = 1e-3  # enough for an end whose domain is narrow, as it is a share of that
 _MOST_ENTRIES = 50_000  # of a polytope that is worth solving
 _MOST_HULL_ENTRIES = 100_000  # the same, summed over the ends of a hull
 _WORTHWHILE = 0.2  # the share of some domain that a call must remove to have paid
 _LONGEST_REST = 64
+_NOISE = 1e-6  # of the largest multiplier
 
 
 class Least(NamedTuple):
@@ -43,10 +46,7 @@ class Relaxation:
     """A contractor that rests for ever more calls while it does not pay. Each thread needs one."""
 
     def __init__(self, problem: Problem) -> None:
-        relations, self._width = problem.relations, len(problem.variables)
-        sides = relations.lower.down, relations.upper.up
-        rows, graph = row_arrays(problem.rows), graph_arrays(problem.graph)
-        self._model = _relaxation.Model(self._width, rows, graph, relations.roots, sides)
+        self._model, self._width = model_of(problem), len(problem.variables)
         self._rest = self._rest_left = 0
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
@@ -74,22 +74,30 @@ class Relaxation:
                     return None
         return self._box(sketch)
 
-    def least(self, box: Box, end: int, budget: Budget) -> Least | None:
+    def least(
+        self, box: Box, end: int, budget: Budget, touched: Sequence[Floats] = ()
+    ) -> Least | None:
         """Narrows one end, and the others by their reduced costs, with nodes as columns.
 
-        Of n variables, end j is the least x[j], and end n + j the least -x[j].
+        Of n variables, end j is the least x[j], and end n + j the least -x[j]. Convex and
+        concave operations also get their tangents at the `touched` points.
         """
-        sketch = _relaxation.Sketch(self._model, box, True, _TANGENTS)
+        sketch = _relaxation.Sketch(self._model, box, True, _TANGENTS, touched)
         if sketch.empty:
             return None
         side, variable = divmod(end, self._width)
         ends = np.array([side * sketch.shape[1] + variable])
+        lower, upper = float(box.lower[variable]), float(box.upper[variable])
+        goal = (
+            _NARROW_GOAL if upper - lower < 10 * (1 + min(abs(lower), abs(upper))) else _BOUND_GOAL
+        )
         with np.errstate(all="ignore"):
-            found = _Program(sketch).solve(ends, _BOUND_GOAL, _BOUND_STEPS, budget)
+            program = _Program(sketch)
+            found = program.solve(ends, goal, _BOUND_STEPS, budget)
         if found is None:
             return Least(self._box(sketch))
         x, y = found[0][0], found[1][0]
-        if not sketch.narrow(y):
+        if not sketch.narrow(np.concatenate([y, program.without_noise(y)])):
             return None
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             return Least(self._box(sketch))
@@ -101,6 +109,13 @@ class Relaxation:
         lower, upper = np.empty((2, self._width))
         sketch.read_box(lower, upper)
         return Box(lower, upper)
+
+
+def model_of(problem: Problem) -> _relaxation.Model:
+    relations = problem.relations
+    sides = relations.lower.down, relations.upper.up
+    rows, graph = row_arrays(problem.rows), graph_arrays(problem.graph)
+    return _relaxation.Model(len(problem.variables), rows, graph, relations.roots, sides)
 
 
 def gain(before: Box, after: Box) -> float:
@@ -148,6 +163,12 @@ class _Program:
         width = len(self._origin)
         held = np.flatnonzero(np.bincount(self._columns, minlength=width))
         return np.concatenate([held, held + width])
+
+    def without_noise(self, y: Floats) -> Floats:
+        """Even a tiny multiplier ruins the bound, if its row has a column with a vast domain."""
+        with np.errstate(all="ignore"):
+            size = np.abs(y) * self._row_unit
+            return np.where(size > _NOISE * size.max(), y, 0.0)
 
     def solve(
         self, ends: Ints, goal: float, steps: int, budget: Budget

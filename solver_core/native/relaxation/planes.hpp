@@ -55,6 +55,19 @@ inline Plane product(Interval a, Interval b, bool under, double share) {
     return {t, s, (a - s) * (b - t) - Interval(s) * t};
 }
 
+inline Interval beyond(bool under, Interval e) {
+    return under ? Interval{e.lo, kInfinity} : Interval{-kInfinity, e.hi};
+}
+
+// A convex function lies above each tangent, and a concave one below. Its range is z.
+inline Plane tangent(Op op, double s, Interval b, Index n, Interval z, bool under) {
+    const Image value = forward(op, s, b, n);
+    if (!value.defined || !is_finite(value.range)) return {0, 0, z};
+    const Interval slope = op == Op::Abs ? sign(s) : partials(op, s, b, value.range, n).left;
+    if (slope.empty() || !is_finite(slope)) return {0, 0, z};
+    return {slope, 0, beyond(under, value.range - slope * s)};
+}
+
 // A plane whose error is tight below if `under`, and else above. `share` says where it touches.
 inline Plane plane(Op op, Interval a, Interval b, Index n, Interval z, bool under, double share) {
     const Plane flat{0, 0, z};
@@ -69,26 +82,17 @@ inline Plane plane(Op op, Interval a, Interval b, Index n, Interval z, bool unde
     }
     const int bend = curvature(op, a, b, n);
     const auto at = [&](double s) { return forward(op, s, b, n); };
-    const auto beyond = [under](Interval e) {
-        return under ? Interval{e.lo, kInfinity} : Interval{-kInfinity, e.hi};
-    };
     const double s = place(a, share);
-    if (bend == (under ? 1 : -1)) {  // a convex function lies above each tangent
-        const Image value = at(s);
-        if (!value.defined || !is_finite(value.range)) return flat;
-        const Interval slope = op == Op::Abs ? sign(s) : partials(op, s, b, value.range, n).left;
-        if (slope.empty() || !is_finite(slope)) return flat;
-        return {slope, 0, beyond(value.range - slope * s)};
-    }
+    if (bend == (under ? 1 : -1)) return tangent(op, s, b, n, z, under);
     const Image whole = forward(op, a, b, n);
     if (!whole.defined) return flat;
-    if (bend) {  // and, less any linear function, is greatest at an end
+    if (bend) {  // a convex function, less any linear one, is greatest at an end
         if (!is_finite(a)) return flat;
         const Interval first = at(a.lo).range, last = at(a.hi).range;
         const double slope = (last.hi - first.hi) / (a.hi - a.lo);
         if (!std::isfinite(slope)) return flat;
         return {slope, 0,
-                beyond((first - a.lo * Interval(slope)) | (last - a.hi * Interval(slope)))};
+                beyond(under, (first - a.lo * Interval(slope)) | (last - a.hi * Interval(slope)))};
     }
     // The mean value theorem about a corner (s, t), for any α and β. A jump makes it unbounded.
     const auto [da, db] = partials(op, a, b, whole.range, n);

@@ -51,7 +51,7 @@ struct Model {
 class Sketch : public Polytope {
 public:
     Sketch(const Model& model, std::vector<Interval> domains, bool lifted,
-           const std::vector<double>& shares)
+           const std::vector<double>& shares, const std::vector<const double*>& points)
         : model_(model), range_(model.nodes.size()), column_(model.nodes.size(), -1) {
         box = std::move(domains);
         empty = std::any_of(box.begin(), box.end(), [](Interval x) { return x.empty(); }) ||
@@ -64,7 +64,7 @@ public:
                 terms.emplace_back(rows.columns[k], rows.coefficients[k]);
             if (!(empty = rows.sides[i].empty())) add(terms, rows.sides[i]);
         }
-        if (lifted) lift(shares);
+        if (lifted) lift(shares, points);
         for (const auto& [root, allowed] : model.demands) {
             if (lifted) {
                 state({{root, 1}}, allowed, 0);
@@ -133,9 +133,7 @@ private:
                     : forward(node.op, range_[node.left], range_[node.second()], node.right);
             if ((range_[i] = up.range).empty()) return false;
             image[i] = up.defined ? up.range : kEmpty;
-            if (node.op == Op::Mul && !(keep(i, entropy(node.left, node.right)) &&
-                                        keep(i, entropy(node.right, node.left))))
-                return false;
+            if (const Index a = entropy_base(node); a >= 0 && !keep(i, entropy(a))) return false;
         }
         for (const auto& [root, allowed] : model_.demands)
             if (!keep(root, allowed)) return false;
@@ -155,11 +153,23 @@ private:
         return true;
     }
 
-    // Bounds a·b if b is log a. It falls to -1/e at a = 1/e, where intervals alone see 0·∞.
-    Interval entropy(Index a, Index b) const {
-        if (model_.nodes[b].op != Op::Log || model_.nodes[b].left != a) return kReals;
+    // Bounds a·log a. It falls to -1/e at a = 1/e, where intervals alone see 0·∞.
+    Interval entropy(Index a) const {
         const double end = range_[a].hi;  // positive, or the logarithm's range would be empty
         return {end < 0.36 ? (end * log(Interval(end))).lo : -0.367879441171443, kInfinity};
+    }
+
+    // The node a, if this one is a·log a, and else -1.
+    Index entropy_base(Node node) const {
+        if (node.op != Op::Mul) return -1;
+        for (const auto& [a, b] : {std::pair{node.left, node.right}, {node.right, node.left}})
+            if (model_.nodes[b].op == Op::Log && model_.nodes[b].left == a) return a;
+        return -1;
+    }
+
+    // a·log a is convex, so it is at least (1 + log s)·a - s for any s > 0.
+    void add_entropy_tangent(Index i, Index a, double s) {
+        if (s > 0) state({{i, -1}, {a, 1 + log(Interval(s))}}, {-kInfinity, s}, 0.5);
     }
 
     // The node itself, if it is linear in its operands.
@@ -191,26 +201,56 @@ private:
         if (!is_new) entry->second = entry->second + weight;
     }
 
-    void lift(const std::vector<double>& shares) {
+    // Roughly the value of each node at a point, moved into its range. It only says where to touch.
+    std::vector<double> values_at(const double* x) const {
+        std::vector<double> value(range_.size());
+        for (const Index i : model_.used) {
+            const Node node = model_.nodes[i];
+            Interval at = range_[i];
+            if (!is_leaf(node.op)) {
+                at = forward(node.op, value[node.left], value[node.second()], node.right).range;
+            } else if (node.op == Op::Variable && std::isfinite(x[node.left])) {
+                at = x[node.left];
+            }
+            value[i] = std::clamp(place(at.empty() ? range_[i] : at, 0.5), range_[i].lo, range_[i].hi);
+        }
+        return value;
+    }
+
+    void lift(const std::vector<double>& shares, const std::vector<const double*>& points) {
+        std::vector<std::vector<double>> touched;
+        for (const double* point : points) touched.push_back(values_at(point));
         for (const Index i : model_.used) {
             const Node node = model_.nodes[i];
             if (is_leaf(node.op) || !model_.varies[i] || linear(node)) continue;
             column_[i] = box.size();
             box.push_back(range_[i]);
             const std::size_t first = sides.size();
-            const int bend =
-                curvature(node.op, range_[node.left], range_[node.second()], node.right);
+            const Interval a = range_[node.left], b = range_[node.second()];
+            const int bend = curvature(node.op, a, b, node.right);
+            const auto add_plane = [&](Plane found, bool under, double share) {
+                const double side = under ? -1 : 1;
+                Weights weights{{i, side}};
+                add_to(weights, node.left, -side * found.alpha);
+                add_to(weights, node.second(), -side * found.beta);
+                state(std::move(weights), {-kInfinity, (side * found.error).hi}, share);
+            };
             for (const bool under : {true, false}) {
                 const bool tangents = bend == (under ? 1 : -1);
                 for (const double share : shares) {
                     if (!tangents && share != 0 && (bend || share != 1)) continue;
-                    const auto [alpha, beta, error] = estimate(i, under, share);
-                    const double side = under ? -1 : 1;
-                    Weights weights{{i, side}};
-                    add_to(weights, node.left, -side * alpha);
-                    add_to(weights, node.second(), -side * beta);
-                    state(std::move(weights), {-kInfinity, (side * error).hi}, share);
+                    add_plane(estimate(i, under, share), under, share);
                 }
+            }
+            for (const auto& value : touched) {
+                const double s = value[node.left];
+                if (!bend || s == a.lo || s == a.hi) continue;
+                add_plane(tangent(node.op, s, b, node.right, range_[i], bend > 0), bend > 0, 0.5);
+            }
+            if (const Index base = entropy_base(node); base >= 0) {
+                for (const double share : {0.03, 0.2, 0.5, 0.8, 1.0})
+                    add_entropy_tangent(i, base, place(range_[base], share));
+                for (const auto& value : touched) add_entropy_tangent(i, base, value[base]);
             }
             planes_.emplace_back(i, first, sides.size());
         }

@@ -9,11 +9,15 @@ import numpy as np
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.plugins import Plugins
+from solver_core.propagation.compose import WhileItPays
 from solver_core.propagation.gradients import Gradients
 from solver_core.propagation.shaving import Shaving
+from solver_core.propagation.system import middle
 from solver_core.router import rounded_inward
 from solver_core.search.existence import Prover
-from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.optimum.curvature import Around, Curvature
+from solver_core.search.optimum.descent import Stationary
+from solver_core.search.optimum.epigraph import Epigraph, without_cost
 from solver_core.search.optimum.projection import Projection
 from solver_core.search.relaxation import Least, Relaxation, gain
 from solver_core.task import Task
@@ -21,6 +25,8 @@ from solver_core.witness import proves_feasible
 
 _MOST_ROUNDS = 3
 _WORTH_A_ROUND = 0.9
+_WORTH_A_DESCENT = 0.3  # the share of the cost's domain that it must remove
+_LONGEST_REST = 256
 
 
 class Narrower:
@@ -32,6 +38,15 @@ class Narrower:
         self._relaxations = [Relaxation(each) for each in problems if "ipm" in task.modules]
         self._plugins, self._budget = Plugins(task), task.budget
         self._integer = epigraph.problem.variables.integer
+        self.curvature = Curvature(problems[0], epigraph.cost)
+        self._around: WhileItPays | None = None
+        self._touched: list[Floats] = []
+        self._rest = self._rest_left = 0
+
+    def focus(self, best: Stationary) -> None:
+        """From now on the bounds are tightest near this point."""
+        self._around = WhileItPays(Around(self.curvature, best), 0.1, _LONGEST_REST // 8)
+        self._touched = [np.append(best.x, 0.0)]
 
     def propagate(self, box: Box) -> Box | None:
         left: Box | None = box
@@ -44,6 +59,33 @@ class Narrower:
 
     def narrow(self, box: Box, end: int) -> Least | None:
         """Works hardest on the given end. None if the box holds no solution."""
+        left = self._around.contract(box, self._budget) if self._around else box
+        least = left and self._relax(left, end)
+        if least and end == len(box.lower) - 1:
+            least = self._descend(least)
+        left = least and rounded_inward(*least.box, self._integer)
+        return least._replace(box=left) if least and left else None
+
+    def _descend(self, least: Least) -> Least | None:
+        """Bounds the cost about the box's own minimum, ever more rarely while that does not pay."""
+        box = least.box
+        if self._rest_left:
+            self._rest_left -= 1
+            return least
+        start = middle(box) if least.point is None else least.point
+        found = self.curvature.descend(start[:-1], box, self._budget)
+        left = self.curvature.contract(box, found) if found else box
+        before, after = float(box.lower[-1]), float(left.lower[-1]) if left else math.inf
+        paid = after > before and not after - before < _WORTH_A_DESCENT * (
+            float(box.upper[-1]) - before
+        )
+        self._rest = self._rest // 4 if paid else min(2 * self._rest + 2, _LONGEST_REST)
+        self._rest_left = self._rest
+        if left and found and paid:
+            return Least(left, np.append(found.x, after), least.blame)
+        return left and least._replace(box=left)
+
+    def _relax(self, box: Box, end: int) -> Least | None:
         for _ in range(_MOST_ROUNDS):
             left = self.propagate(box)
             for relaxation in self._relaxations:
@@ -52,7 +94,7 @@ class Narrower:
                 return None
             least = Least(left)
             for relaxation in self._relaxations:
-                found = relaxation.least(least.box, end, self._budget)
+                found = relaxation.least(least.box, end, self._budget, self._touched)
                 if found is None:
                     return None
                 moved = least.point is None or gain(least.box, found.box) > 0
@@ -111,7 +153,3 @@ class Finder:
     def _priced(self, box: Box) -> Solution | None:
         least, most, defined = self._cost.ranges(box)
         return Solution(box, float(least[0]), float(most[0])) if defined[0] else None
-
-
-def without_cost(box: Box) -> Box:
-    return Box(box.lower[:-1], box.upper[:-1])

@@ -1,12 +1,16 @@
 """A problem's objective as one more variable, so that every contractor can cut by it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.model.arrays import Floats
+from solver_core.model.box import Box
 from solver_core.model.graph import Graph, Op
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Objective, Problem, Relations, Variables
+from solver_core.propagation.gradients import Gradients
 from solver_core.rationals import needed_by
 
 
@@ -65,6 +69,29 @@ class Epigraph:
             fixed = Ranges(data.low.where(kept, end), data.high.where(kept, end))
             problems.append(replace(self.problem, graph=replace(graph, constants=fixed)))
         return problems
+
+
+class Functions(NamedTuple):
+    """The rows, the relations and the cost in plain doubles, for methods that only propose."""
+
+    gradients: Gradients
+    low: Floats
+    high: Floats
+
+    @staticmethod
+    def of(problem: Problem, cost: int) -> "Functions":
+        """The problem is an epigraph's, whose last variable and last relation are left out."""
+        rows, relations = problem.rows, problem.relations
+        roots = np.append(relations.roots[:-1], cost)
+        return Functions(
+            Gradients.of(problem.graph, roots, len(problem.variables) - 1, rows),
+            np.concatenate([rows.lower.low.values, relations.lower.values[:-1], [-np.inf]]),
+            np.concatenate([rows.upper.high.values, relations.upper.values[:-1], [np.inf]]),
+        )
+
+
+def without_cost(box: Box) -> Box:
+    return Box(box.lower[:-1], box.upper[:-1])
 
 
 def _with_cost(graph: Graph, objective: Objective, width: int) -> tuple[Graph, int, int]:

@@ -8,8 +8,7 @@ from solver_core.budget import Budget
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
-from solver_core.propagation.gradients import Gradients
-from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.optimum.epigraph import Epigraph, Functions
 
 _STEPS = 12
 _MOST_ENTRIES = 250_000  # of a Jacobian, which is dense
@@ -20,11 +19,8 @@ _SETTLED = 2e-12
 
 class Projection:
     def __init__(self, problem: Problem, epigraph: Epigraph, robust: bool) -> None:
-        rows, relations, variables = problem.rows, problem.relations, problem.variables
-        roots = np.append(relations.roots, epigraph.cost)
-        self._functions = Gradients.of(epigraph.problem.graph, roots, len(variables), rows)
-        self._low = np.concatenate([rows.lower.low.values, relations.lower.values, [-np.inf]])
-        self._high = np.concatenate([rows.upper.high.values, relations.upper.values, [np.inf]])
+        variables = problem.variables
+        self._functions, self._low, self._high = Functions.of(epigraph.problem, epigraph.cost)
         self._lower, self._upper = variables.lower.up, variables.upper.down
         self._integer, self._robust = variables.integer, robust
 

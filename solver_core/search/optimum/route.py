@@ -12,8 +12,7 @@ from solver_core.model.box import Box
 from solver_core.model.problem import Objective
 from solver_core.plugins import Plugins
 from solver_core.router import initial_box
-from solver_core.search.optimum.bounding import without_cost
-from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.optimum.epigraph import Epigraph, without_cost
 from solver_core.search.optimum.outer import Outer
 from solver_core.search.optimum.search import Search
 from solver_core.search.optimum.tree import hull

@@ -40,6 +40,9 @@ class Search:
         # No lower bound can pass this. Only an uncertain cost keeps it apart from `upper`.
         self._aim = math.inf
         self._misses = 0
+        self._next_descent = 1
+        self._integer = task.problem.variables.integer
+        self._root = first or root
 
     @property
     def upper(self) -> float:
@@ -78,6 +81,11 @@ class Search:
 
     def _look_near(self, x: Floats, box: Box, tolerance: float) -> None:
         """Once there is a solution, it looks ever more rarely while it finds no better one."""
+        if self.tree.steps >= self._next_descent:
+            self._next_descent = (
+                2 * self.tree.steps + 2 if self.best else self.tree.steps * 3 // 2 + 2
+            )
+            self._descend(x, tolerance)
         self._misses += 1
         rest = min(1 + self._misses // 8, _LONGEST_REST)
         if self.best and self._misses % rest and (box.lower < box.upper)[:-1].any():
@@ -87,14 +95,36 @@ class Search:
         guess = self.finder.propose(x, box)
         if guess is None and self.best is None:
             guess = self.finder.propose(middle(box)[:-1], box)
-        step = 0.01 * tolerance * max(1.0, abs(self._aim)) if self.best else 0.0
-        if guess is None or not (guess.most < self.upper - step or guess.least < self._aim - step):
+        if self._offer(guess, tolerance) and self.best:
+            self._descend(self.best.box.lower, tolerance)
+
+    def _descend(self, x: Floats, tolerance: float) -> None:
+        """Looks for a local minimum, with the integers fixed at those nearest to x."""
+        if self._reaches_aim(self.tree.bound, tolerance):
             return
+        integer, (lower, upper) = np.append(self._integer, False), self._root
+        whole = np.clip(np.rint(np.append(x, 0.0)), lower, upper)
+        box = Box(np.where(integer, whole, lower), np.where(integer, whole, upper))
+        if found := self.narrower.curvature.descend(x, box, self._task.budget):
+            guess = self.finder.propose(found.x, box)
+            self._offer(guess, tolerance)
+            if guess and self.best and guess.most <= self.upper + self._least_gain(tolerance):
+                self.narrower.focus(found)
+
+    def _least_gain(self, tolerance: float) -> float:
+        return 0.01 * tolerance * max(1.0, abs(self._aim)) if self.best else 0.0
+
+    def _offer(self, guess: Solution | None, tolerance: float) -> bool:
+        """Whether the guess was an improvement, and could be proved."""
+        step = self._least_gain(tolerance)
+        if guess is None or not (guess.most < self.upper - step or guess.least < self._aim - step):
+            return False
         solution = self.finder.prove(guess.box.lower)
         if solution is None:
-            return
+            return False
         self._misses = 0
         self._aim = min(self._aim, solution.least if self._is_uncertain else solution.most)
         if self.best is None or solution.most < self.upper:
             self.best = solution
             self.tree.level = round_up(suboptimal.level(solution.most, self._task.options))
+        return True

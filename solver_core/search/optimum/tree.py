@@ -10,7 +10,8 @@ import numpy as np
 
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
-from solver_core.search.optimum.bounding import Narrower, without_cost
+from solver_core.search.optimum.bounding import Narrower
+from solver_core.search.optimum.epigraph import without_cost
 from solver_core.search.optimum.splitting import Splitter, middle
 
 

@@ -93,6 +93,28 @@ def test_known_optima(variables, objective, constraints, optimum):
     assert encloses(answer, optimum)
 
 
+@pytest.mark.parametrize(
+    ("variables", "objective", "constraints", "optimum"),
+    [
+        ("x[20] in [-5,5];", "sum(i=1:20, (x(i)-i/10)^2)", "sum(i=1:20, x(i)) = 1;", 20),
+        ("x; y;", "x^2 + y^2 - x*y - x", "", Fraction(-1, 3)),
+        ("x[9] in [0,1];", "sum(i=1:9, x(i)*ln(x(i)))", "sum(i=1:9, x(i)) = 1;", -math.log(9)),
+        ("x[9];", "sum(i=1:9, x(i))", "sum(i=1:9, x(i)^2) <= 4;", -6),
+        (
+            "x[9] in [0,1];",
+            "sum(i=1:9, x(i)^2 + sum(j=1:9, x(i)*x(j)))",
+            "sum(i=1:9, x(i)) = 1;",
+            Fraction(10, 9),
+        ),
+    ],
+)
+def test_convex_models_close_at_once(variables, objective, constraints, optimum, monkeypatch):
+    monkeypatch.setattr(search.Search.run, "__defaults__", (5,))
+    answer = solve(variables, f"minimize {objective}", constraints)
+    assert answer.status == "optimal"
+    assert encloses(answer, optimum)
+
+
 def test_an_objective_that_is_nowhere_defined_has_no_solution():
     assert solve("x in [-2,-1];", "minimize sqrt(x)").status == "infeasible"
 
@@ -156,7 +178,7 @@ def test_reports_tighten_and_runs_repeat():
     assert np.array_equal(again.point, answer.point)
 
 
-@pytest.mark.parametrize("polls", [0, 10, 100, 500])
+@pytest.mark.parametrize("polls", [0, 10, 100, 300])
 def test_a_cancelled_search_keeps_both_optima(polls):
     asked = itertools.count()
     answer = solve(*CAMEL, budget=Budget(cancelled=lambda: next(asked) >= polls))
