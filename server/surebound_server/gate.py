@@ -27,6 +27,7 @@ _KINDS: dict[tuple[bool, bool], tuple[str, Callable[..., Any]]] = {
 }
 
 _log = logging.getLogger(__name__)
+_log.addHandler(logging.NullHandler())  # silent until the log is configured
 
 
 class Gate(grpc.ServerInterceptor):

@@ -10,12 +10,14 @@ from solver_core.model.errors import InputError
 from solver_core.model.numbers import Numbers
 from solver_core.model.options import EXACT_OPTIONS, Options
 from solver_core.model.problem import Problem
+from surebound_proto import solver_pb2 as pb
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits(formats.Limits):
     """The readers' limits, and those of a server. Each is set by the flag `--max-NAME`."""
 
+    digits: int = 1_250  # constants that a reader works out exactly can have 1,234
     message_bytes: int = 2**30
     nonzeros: int = 20_000_000
     nodes: int = 20_000_000
@@ -32,11 +34,16 @@ class Limits(formats.Limits):
             raise InputError(f"{what}, {amount}, {self.exceeded(limit)}")
 
 
+def check_message(model: pb.Model, limits: Limits) -> None:
+    """Refuses a model that is too large before time goes into reading and validating it."""
+    constraints = len(model.rows.names) + len(model.relations.names) + len(model.custom)
+    nonzeros, nodes = len(model.rows.columns) // 4, len(model.graph.op)
+    _check_sizes(limits, len(model.variables.names), constraints, nonzeros, nodes)
+
+
 def check(problem: Problem, limits: Limits) -> None:
-    limits.require("variables", len(problem.variables), "the number of variables")
-    limits.require("constraints", len(problem.constraint_names), "the number of constraints")
-    limits.require("nonzeros", len(problem.rows.columns), "the number of nonzeros")
-    limits.require("nodes", len(problem.graph), "the number of expression nodes")
+    nonzeros, nodes = len(problem.rows.columns), len(problem.graph)
+    _check_sizes(limits, len(problem.variables), len(problem.constraint_names), nonzeros, nodes)
     for numbers in _vectors(problem):
         for fraction in numbers.table.values():
             _check_fraction(fraction, "a number in the model", limits)
@@ -50,6 +57,15 @@ def check_options(options: Options, limits: Limits) -> None:
 
 def check_batch(size: int, limits: Limits) -> None:
     limits.require("batch", size, "the number of questions in the batch")
+
+
+def _check_sizes(
+    limits: Limits, variables: int, constraints: int, nonzeros: int, nodes: int
+) -> None:
+    limits.require("variables", variables, "the number of variables")
+    limits.require("constraints", constraints, "the number of constraints")
+    limits.require("nonzeros", nonzeros, "the number of nonzeros")
+    limits.require("nodes", nodes, "the number of expression nodes")
 
 
 def _check_fraction(fraction: Fraction, place: str, limits: Limits) -> None:

@@ -150,6 +150,7 @@ def _as_declared(problem: Problem, is_solve: bool) -> Answer:
 
 def _problem_of(request: Request, caps: limits.Limits, warn: Callable[[str], None]) -> Problem:
     if request.HasField("model"):
+        limits.check_message(request.model, caps)
         return read_problem(request.model)
     if not request.HasField("file"):
         raise InputError("the request has neither a model nor a file")

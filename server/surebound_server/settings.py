@@ -59,6 +59,7 @@ _LEVEL = _Kind("LEVEL", " or ".join(_LOG_LEVELS), lambda text: _LOG_LEVELS[_LOG_
 _LIMITS = {
     "message_bytes": "one message, after gRPC has decompressed it",
     "file_bytes": "a model file, after unpacking",
+    "inflation": "unpacked size over packed size, once a file unpacks to 64M",
     "nonzeros": "entries of a model's matrix",
     "nodes": "nodes of a model's expressions",
     "variables": "variables of a model",

@@ -15,6 +15,7 @@ from solver_core.formats.limits import Limits
 from solver_core.model.errors import InputError
 
 _CHUNK = 1 << 20
+_QUICK_TO_UNPACK = 64 << 20
 _ADDRESSABLE = 2**32 - 2  # words are known by 32-bit offsets
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -76,6 +77,9 @@ def _unpack(data: bytes, name: str, limits: Limits) -> bytes:
             with gzip.GzipFile(fileobj=packed) if gzipped else bz2.BZ2File(packed) as stream:
                 while unpacked.tell() <= limits.file_bytes and (chunk := stream.read(_CHUNK)):
                     unpacked.write(chunk)
+                    if unpacked.tell() > max(_QUICK_TO_UNPACK, limits.inflation * packed.tell()):
+                        cause = "the unpacked size, over the packed size,"
+                        raise InputError(f"{name}: {cause} {limits.exceeded('inflation')}")
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"{name}: the compressed file is cut short or damaged") from error
         data = unpacked.getvalue()

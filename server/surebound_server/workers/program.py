@@ -17,11 +17,13 @@ def main() -> None:
     connection, board = Connection(int(sys.argv[1])), Board(int(sys.argv[2]))
     _die_with_the_server()
     from solver_core import parallel
+    from surebound_server import logs
     from surebound_server.requests import Desk
     from surebound_server.statuses import failure_of
 
     try:
         settings = connection.recv()
+        logs.configure(settings.log_level)
         desk = Desk(settings, board, lambda response: connection.send((Reply.INTERIM, response)))
         try:
             desk.warm_up()
