@@ -18,7 +18,7 @@ import surebound
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.mixed import essence, mixed_model
-from support.service import SCRIPTS
+from support.service import EXAMPLES, SCRIPTS
 
 
 def milliseconds(work, *arguments, **options):
@@ -31,15 +31,13 @@ def cpu_seconds(processes):
     return np.array([sum(process.cpu_times()[:2]) for process in processes])
 
 
-def lone_calls(server, model):
+def lone_calls(server, job, model):
     """In pairs, so that both sides meet the same noise."""
-    pairs = [
-        (milliseconds(surebound.narrow, model), milliseconds(server.narrow, model))
-        for _ in range(200)
-    ]
+    sides = getattr(surebound, job), getattr(server, job)
+    pairs = [[milliseconds(side, model) for side in sides] for _ in range(200)]
     for name, summary in (("median", statistics.median), ("least", min)):
         here, there = map(summary, zip(*pairs, strict=True))
-        print(f"lone call, {name}: {here:.2f} ms in-process, {there - here:+.2f} ms on the server")
+        print(f"lone {job}, {name}: {here:.2f} ms in-process, {there - here:+.2f} ms on the server")
 
 
 def boxes(server, model):
@@ -101,7 +99,8 @@ def main():
             address, front = process.stdout.readline().split()[-1], psutil.Process(process.pid)
             processes = [psutil.Process(), front, *front.children()]
             with surebound.connect(address) as server:
-                lone_calls(server, models[0])
+                lone_calls(server, "narrow", models[0])
+                lone_calls(server, "solve", surebound.read(EXAMPLES / "blend.mps"))
                 boxes(server, models[0])
                 wrong = load(address, models, arguments.clients, processes)
                 if arguments.nonzeros:

@@ -31,6 +31,8 @@ from surebound_proto.records import decode_answer, decode_modules, encode_option
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
 from surebound_proto.transport import DEFAULT_ADDRESS
 
+_SMALL_BYTES = 4096
+
 
 def connect(address: str = DEFAULT_ADDRESS, **credentials: Unpack[Credentials]) -> Connection:
     """A connection to the `surebound-server` at HOST:PORT. It dials on the first call."""
@@ -103,7 +105,7 @@ class Connection:
         try:
             if wish and listener:
                 return self._stream(question, request, wish, listener)
-            if wish:
+            if wish and not _is_brief(question, asked):
                 return self._stoppable(request, wish)
             send = self._stub.Narrow if question.job == "narrow" else self._stub.Solve
             return decode_answer(send(asked).result)
@@ -163,6 +165,13 @@ class Connection:
 
     def _explained(self, error: grpc.RpcError) -> SureboundError:
         return explained(error.code(), error.details(), self._address)
+
+
+def _is_brief(question: Question, request: Message) -> bool:
+    """Whether it ends about as soon as it could be stopped, so a cheaper plain call will do."""
+    job, problem, options = question
+    is_bounded = job == "narrow" and not (problem.custom or options.outer or options.inner)
+    return is_bounded and request.ByteSize() < _SMALL_BYTES
 
 
 def _write(question: Question, request: pb.NarrowRequest | pb.SolveRequest) -> None:

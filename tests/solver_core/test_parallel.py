@@ -45,6 +45,13 @@ def test_a_dead_helper_loses_nothing(helper):
     assert list(results) == list(range(6))
 
 
+@pytest.mark.parametrize("spare", [0, 1])
+def test_a_helper_works_only_on_a_spare_core(helper, monkeypatch, spare):
+    monkeypatch.setattr("solver_core.parallel.pool._spare", lambda: spare)
+    results = ordered_map(chunks.tagged, 1, range(30), Budget())
+    assert len({result[1] for result in results}) == 1 + spare
+
+
 def test_an_error_is_raised_in_the_caller(helper):
     with pytest.raises(ValueError, match="five"):
         list(ordered_map(chunks.failing, None, range(9), Budget()))

@@ -39,15 +39,10 @@ class Pool:
             threading.Thread(target=self._keep, args=(place,), daemon=True)
             for place in range(settings.workers)
         ]
-        self.replaced = 0
 
     @property
     def busy(self) -> int:
         return len(self._busy)
-
-    @property
-    def queued(self) -> int:
-        return len(self._waiting)
 
     def start(self) -> None:
         """Returns once every worker is warm."""
@@ -155,7 +150,6 @@ class Pool:
             with self._lock:
                 self._all.discard(worker)
                 self._busy.discard(worker)
-                self.replaced += 1
                 self._share_cores()
             worker.bury()
 
