@@ -1,5 +1,8 @@
+import itertools
+import runpy
 from fractions import Fraction as F
 from importlib.metadata import EntryPoint
+from pathlib import Path
 
 import pytest
 
@@ -82,6 +85,34 @@ def test_a_search_stays_true_when_its_module_fails_halfway(install, objective):
     else:
         assert all(any(x in box.domains["x"] for box in result.boxes) for x in (7, 8, 9))
         assert all(box.kind == "undecided" or box.domains["x"].lower >= 7 for box in result.boxes)
+
+
+def test_a_global_optimum_rests_on_a_module(install):
+    install(good=AtLeast)
+    model = model_with(F(71, 10))
+    x, y = model["x"], model.variable("y", -9, 9)
+    model.minimize((x - 2) ** 2 + (y - x) ** 2)
+    result = surebound.solve(model, time_limit=20)
+    assert (result.status, result.rests_on) == ("optimal", ("good",))
+    assert F(51, 10) ** 2 in result.objective
+    assert result.point["x"].lower >= F(71, 10)
+
+
+@pytest.mark.parametrize("centre", range(4))
+def test_a_global_optimum_under_the_example_module_matches_enumeration(install, centre):
+    source = Path(__file__).parents[2] / "examples/all_different/src/surebound_all_different"
+    install(example=runpy.run_path(source / "__init__.py")["AllDifferent"])
+
+    def cost(x):
+        return sum(weight * (each - centre) ** 2 for weight, each in enumerate(x, 1)) + x[0] * x[3]
+
+    model = surebound.Model()
+    x = [model.variable(f"x{j}", 0, 6, integer=True) for j in range(5)]
+    model.custom("all_different", x)
+    model.minimize(cost(x))
+    result = surebound.solve(model)
+    assert (result.status, result.rests_on) == ("optimal", ("example",))
+    assert min(map(cost, itertools.permutations(range(7), 5))) in result.objective
 
 
 def test_a_second_module_of_the_kind_carries_on(install):

@@ -172,6 +172,17 @@ private:
         if (s > 0) state({{i, -1}, {a, 1 + log(Interval(s))}}, {-kInfinity, s}, 0.5);
     }
 
+    // Less any linear function, it is greatest at an end. Towards 0 it tends to 0.
+    void add_entropy_chord(Index i, Index a) {
+        const Interval x = range_[a] & kNonnegative;
+        if (!is_finite(x)) return;
+        const auto at = [](Interval s) { return s.lo > 0 ? s * log(s) : 0; };
+        const double rise = (at(x.hi).hi - at(x.lo).hi) / (x.hi - x.lo);
+        const Interval slope = std::isfinite(rise) ? rise : 0;
+        const Interval most = (at(x.lo) - slope * x.lo) | (at(x.hi) - slope * x.hi);
+        state({{i, 1}, {a, -slope}}, beyond(false, most), 0.5);
+    }
+
     // The node itself, if it is linear in its operands.
     std::optional<Plane> linear(Node node) const {
         const Interval a = range_[node.left], b = range_[node.second()];
@@ -235,7 +246,9 @@ private:
                 add_to(weights, node.second(), -side * found.beta);
                 state(std::move(weights), {-kInfinity, (side * found.error).hi}, share);
             };
+            const Index base = entropy_base(node);
             for (const bool under : {true, false}) {
+                if (base >= 0 && is_finite(range_[base])) break;  // it has better planes, below
                 const bool tangents = bend == (under ? 1 : -1);
                 for (const double share : shares) {
                     if (!tangents && share != 0 && (bend || share != 1)) continue;
@@ -247,8 +260,9 @@ private:
                 if (!bend || s == a.lo || s == a.hi) continue;
                 add_plane(tangent(node.op, s, b, node.right, range_[i], bend > 0), bend > 0, 0.5);
             }
-            if (const Index base = entropy_base(node); base >= 0) {
-                for (const double share : {0.03, 0.2, 0.5, 0.8, 1.0})
+            if (base >= 0) {
+                add_entropy_chord(i, base);
+                for (const double share : {0.03, 0.2, 0.5, 0.9})
                     add_entropy_tangent(i, base, place(range_[base], share));
                 for (const auto& value : touched) add_entropy_tangent(i, base, value[base]);
             }

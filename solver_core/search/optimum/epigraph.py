@@ -12,6 +12,8 @@ from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Objective, Problem, Relations, Variables
 from solver_core.propagation.gradients import Gradients
 from solver_core.rationals import needed_by
+from solver_core.search.optimum.appender import Appender
+from solver_core.search.optimum.logarithms import collected
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Epigraph:
     @staticmethod
     def of(problem: Problem, objective: Objective) -> "Epigraph":
         variables, relations = problem.variables, problem.relations
-        graph, cost, link = _with_cost(problem.graph, objective, len(variables))
+        graph, cost, link = _with_cost(problem.graph, objective, variables)
         zero, infinity = Numbers.doubles([0.0]), Numbers.doubles([np.inf])
         extended = Problem(
             Variables(
@@ -94,32 +96,16 @@ def without_cost(box: Box) -> Box:
     return Box(box.lower[:-1], box.upper[:-1])
 
 
-def _with_cost(graph: Graph, objective: Objective, width: int) -> tuple[Graph, int, int]:
-    """The longer graph, its node for the cost, and its node for the cost less variable `width`."""
-    added: list[tuple[int, int, int]] = []
-
-    def node(op: Op, left: int, right: int = 0) -> int:
-        added.append((op, left, right))
-        return len(graph) + len(added) - 1
-
-    leaves = np.flatnonzero(graph.op == Op.VARIABLE)
-    known = dict(zip(graph.left[leaves].tolist(), leaves.tolist(), strict=True))
-    costs, first = objective.costs, len(graph.constants)
-    columns = np.flatnonzero((costs.low.values != 0) | (costs.high.values != 0))
-    cost = node(Op.CONSTANT, first)
+def _with_cost(graph: Graph, objective: Objective, variables: Variables) -> tuple[Graph, int, int]:
+    """The longer graph, its node for the cost, and its node for the cost less one more variable."""
+    nodes, costs = Appender(graph), objective.costs
+    terms = nodes.constants(objective.offset)
     if objective.root is not None:
-        cost = node(Op.ADD, cost, objective.root)
-    for place, column in enumerate(columns.tolist(), first + 1):
-        variable = known[column] if column in known else node(Op.VARIABLE, column)
-        cost = node(Op.ADD, cost, node(Op.MUL, node(Op.CONSTANT, place), variable))
-    if objective.maximize:
-        cost = node(Op.NEG, cost)
-    link = node(Op.SUB, cost, node(Op.VARIABLE, width))
-    op, left, right = np.array(added, dtype=np.int32).T
-    longer = Graph(
-        np.concatenate([graph.op, op.astype(np.uint8)]),
-        np.concatenate([graph.left, left]),
-        np.concatenate([graph.right, right]),
-        Ranges.join([graph.constants, objective.offset, costs.take(columns)]),
-    )
-    return longer, cost, link
+        domains = Box(variables.lower.down, variables.upper.up)
+        terms.append(collected(graph, objective.root, domains, nodes))
+    columns = np.flatnonzero((costs.low.values != 0) | (costs.high.values != 0))
+    for column, weight in zip(columns.tolist(), nodes.constants(costs.take(columns)), strict=True):
+        terms.append(nodes.node(Op.MUL, weight, nodes.node(Op.VARIABLE, column)))
+    cost = nodes.node(Op.NEG, nodes.total(terms)) if objective.maximize else nodes.total(terms)
+    link = nodes.node(Op.SUB, cost, nodes.node(Op.VARIABLE, len(variables)))
+    return nodes.build(), cost, link

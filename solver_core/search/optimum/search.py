@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solver_core import suboptimal
+from solver_core.budget import Budget
 from solver_core.model.answer import Stop, within_tolerance
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.numbers import round_up
 from solver_core.search.optimum.bounding import Finder, Narrower, Solution
+from solver_core.search.optimum.descent import Stationary
 from solver_core.search.optimum.epigraph import Epigraph
 from solver_core.search.optimum.splitting import Splitter, middle
-from solver_core.search.optimum.tree import Tree
+from solver_core.search.optimum.tree import Remains, Tree
 from solver_core.task import Task
 
 _MOST_STEPS = 200_000
@@ -22,6 +26,15 @@ _STEPS_WITHOUT_BOUND = 1_000
 _STEPS_AFTER_STUCK = 500
 _FIRST_REVIEW = 4_096  # from here on, each doubling of the steps must narrow the gap
 _LONGEST_REST = 16
+_STEPS_ALONE, _HANDS, _STEPS_A_HAND = 512, 8, 192
+
+
+class _Known(NamedTuple):
+    """What searches of the same problem tell each other."""
+
+    best: Solution | None
+    aim: float
+    focus: Stationary | None
 
 
 class Search:
@@ -42,6 +55,8 @@ class Search:
         self._misses = 0
         self._next_descent = 1
         self._integer = task.problem.variables.integer
+        self._focus: Stationary | None = None
+        self._epigraph = epigraph
         self._root = first or root
 
     @property
@@ -64,12 +79,15 @@ class Search:
                 break
             is_spent = tree.steps >= most_steps or len(tree) * self._width > _MOST_HELD
             is_spent |= tree.bound == -math.inf and tree.steps >= _STEPS_WITHOUT_BOUND
-            if tree.steps == review:
+            if tree.steps >= review:
                 is_spent |= self.upper - self.lower > 0.95 * gap
-                review, gap = 2 * review, self.upper - self.lower
+                review, gap = 2 * tree.steps, self.upper - self.lower
             self.stopped_by = budget.stopped_by or (Stop.EFFORT if is_spent else None)
             if self.stopped_by:
                 return
+            if self._may_share(most_steps):
+                yield from self._share(tolerance)
+                continue
             if guess := tree.step():
                 self._look_near(*guess, tolerance)
             yield
@@ -109,7 +127,7 @@ class Search:
             guess = self.finder.propose(found.x, box)
             self._offer(guess, tolerance)
             if guess and self.best and guess.most <= self.upper + self._least_gain(tolerance):
-                self.narrower.focus(found)
+                self._focus_on(found)
 
     def _least_gain(self, tolerance: float) -> float:
         return 0.01 * tolerance * max(1.0, abs(self._aim)) if self.best else 0.0
@@ -123,8 +141,58 @@ class Search:
         if solution is None:
             return False
         self._misses = 0
-        self._aim = min(self._aim, solution.least if self._is_uncertain else solution.most)
-        if self.best is None or solution.most < self.upper:
+        self._accept(solution, solution.least if self._is_uncertain else solution.most)
+        return True
+
+    def _accept(self, solution: Solution | None, aim: float) -> None:
+        self._aim = min(self._aim, aim)
+        if solution and (self.best is None or solution.most < self.upper):
             self.best = solution
             self.tree.level = round_up(suboptimal.level(solution.most, self._task.options))
-        return True
+
+    def _may_share(self, most_steps: int) -> bool:
+        """Third-party modules keep state and cannot travel, so their searches stay here."""
+        tree = self.tree
+        is_long = _STEPS_ALONE <= tree.steps < most_steps - _HANDS * _STEPS_A_HAND
+        is_plain = -math.inf < tree.open_bound == tree.bound and not self._task.problem.custom
+        return is_long and is_plain and len(tree) >= 4 * _HANDS
+
+    def _share(self, tolerance: float) -> Iterator[None]:
+        """One round on every core. Each hand starts from the same state, whoever searches it."""
+        from solver_core.parallel import ordered_map
+
+        task = replace(self._task, budget=Budget(cancelled=bool), report=None)
+        setting = task, self._epigraph, self._root, tolerance, self._known()
+        hands = self.tree.lend(_HANDS, _STEPS_A_HAND)
+        for hand, remains, known in ordered_map(Search._play, setting, hands, self._task.budget):
+            self._learn(known)
+            self.tree.take_back(hand, remains)
+            yield
+        self.tree.recall()
+
+    @staticmethod
+    def _play(
+        setting: tuple[Task, Epigraph, Box, float, _Known],
+        hand: tuple[int, list[Box]],
+        budget: Budget,
+    ) -> tuple[int, Remains, _Known]:
+        task, epigraph, root, tolerance, known = setting
+        search = Search(replace(task, budget=budget), epigraph, root)
+        search.tree = Tree(search.narrower, search.splitter, hand[1], search._width - 1, math.inf)
+        search._learn(known)
+        search._misses, search._next_descent = 8 * _LONGEST_REST, _STEPS_A_HAND // 2
+        for _ in search.run(tolerance, _STEPS_A_HAND):
+            pass
+        return hand[0], search.tree.remains(), search._known()
+
+    def _known(self) -> _Known:
+        return _Known(self.best, self._aim, self._focus)
+
+    def _learn(self, known: _Known) -> None:
+        if known.focus and known.best and known.best.most < self.upper:
+            self._focus_on(known.focus)
+        self._accept(known.best, known.aim)
+
+    def _focus_on(self, best: Stationary) -> None:
+        self._focus = best
+        self.narrower.focus(best)

@@ -8,8 +8,11 @@ import pytest
 
 from solver_core import formats
 from solver_core.budget import Budget
+from solver_core.model.box import Box
 from solver_core.model.graph import BINARY, UNARY, GraphBuilder, Op
 from solver_core.native import _relaxation
+from solver_core.propagation.evaluate import enclose
+from solver_core.rationals import needed_by
 from solver_core.router import initial_box
 from solver_core.search.optimum.curvature import Curvature
 from solver_core.search.optimum.descent import Stationary
@@ -66,6 +69,34 @@ def test_no_tangent_cuts_a_planted_point(op):
         assert holds(
             Relaxation(problem).least(box, rng.choice([2, 5]), Budget(), touched).box, point
         )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_collected_logarithms_and_their_planes_keep_the_cost(seed):
+    rng = random.Random(seed)
+    a, b, c = (rng.choice([-3, -1, 1, 2]) for _ in range(3))
+    cost = (
+        f"({a})*x*ln(x/(x+2*y)) + ({b})*(y+1)*(ln(y/(x+2*y)) - ln(x*y)) + ({c})*(3*x+6*y)*ln(x+2*y)"
+        "- x*ln(x) + ln((x-9)*(y-9)) + x*y"
+    )
+    text = f"variables x in [0.01,3]; y in [0.01,3]; minimize {cost}; end"
+    problem = formats.parse(text.encode(), "model.bch")
+    epigraph = Epigraph.of(problem, problem.objective)
+    graph, roots = epigraph.problem.graph, np.array([epigraph.cost])
+    assert (graph.op[needed_by(graph, roots)] == Op.LOG).sum() == 3
+    for _ in range(20):
+        x, y = point = np.array([rng.uniform(0.01, 3) for _ in range(2)])
+        u, ln = x + 2 * y, np.log
+        value = a * x * ln(x / u) - b * (y + 1) * ln(u * x) + 3 * c * u * ln(u)
+        value += ln((x - 9) * (y - 9)) - x * ln(x) + x * y
+        whole = np.append(point, value)
+        assert enclose(graph, roots, Box(whole, whole))[0] == pytest.approx([value])
+        reach = [rng.choice([0, 0.01, 1]) for _ in range(2)]
+        box = box_of(
+            [*((each - r, each + r) for each, r in zip(point, reach, strict=True)), (-INF, INF)]
+        )
+        left = Relaxation(epigraph.problem).least(box, rng.choice([2, 5]), Budget(), [whole]).box
+        assert left.lower[2] - 1e-12 <= value <= left.upper[2] + 1e-12
 
 
 def curvature_of(text):

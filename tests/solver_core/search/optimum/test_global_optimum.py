@@ -178,11 +178,32 @@ def test_reports_tighten_and_runs_repeat():
     assert np.array_equal(again.point, answer.point)
 
 
-@pytest.mark.parametrize("polls", [0, 10, 100, 300])
-def test_a_cancelled_search_keeps_both_optima(polls):
+@pytest.fixture
+def early_sharing(monkeypatch):
+    monkeypatch.setattr(search, "_STEPS_ALONE", 4)
+    monkeypatch.setattr(search, "_HANDS", 2)
+
+
+def test_a_shared_search_gives_one_answer_on_any_number_of_cores(early_sharing, monkeypatch):
+    rounds, share = [], search.Search._share
+    monkeypatch.setattr(search.Search, "_share", lambda *given: rounds.append(1) or share(*given))
+    answers = []
+    for cores in "12":
+        monkeypatch.setenv("SUREBOUND_THREADS", cores)
+        answers.append(solve(*CAMEL))
+    one, two = answers
+    assert rounds
+    assert (one.status, one.objective) == ("optimal", two.objective)
+    assert np.array_equal(one.domains, two.domains)
+    assert encloses(one, -1.0316284534898774)
+    assert all(holds(one.domains, (side * 0.089842013, side * -0.712656403)) for side in (-1, 1))
+
+
+@pytest.mark.parametrize("polls", [0, 10, 100, 200])
+def test_a_cancelled_search_keeps_both_optima(polls, early_sharing):
     asked = itertools.count()
     answer = solve(*CAMEL, budget=Budget(cancelled=lambda: next(asked) >= polls))
     assert answer.stopped_by == "cancelled"
-    assert encloses(answer, -1.03162845349)
+    assert encloses(answer, -1.0316284534898774)
     assert holds(answer.domains, (0.089842013, -0.712656403))
     assert holds(answer.domains, (-0.089842013, 0.712656403))
