@@ -10,7 +10,8 @@ struct Bends {
 };
 
 // The second derivatives of an operation that is defined on a and b, if it is known to have them.
-inline std::optional<Bends> bends(Op op, Interval a, Interval b, Interval z, Index n, bool b_moves) {
+inline std::optional<Bends> bends(Op op, Interval a, Interval b, Interval z, Index n,
+                                  bool b_moves) {
     switch (op) {
         case Op::Add:
         case Op::Sub:
@@ -45,12 +46,14 @@ public:
         : box(std::move(domains)), hessian(box.size() * box.size(), 0), model_(model) {
         const std::size_t height = model.rows.size();
         for (std::size_t i = 0; i < height + model.demands.size(); ++i) {
-            const Interval sides = i < height ? model.rows.sides[i] : model.demands[i - height].sides;
-            const bool counts = std::isfinite(y[i]) && !sides.empty() && (y[i] * sides).hi < kInfinity;
+            const Interval sides =
+                i < height ? model.rows.sides[i] : model.demands[i - height].sides;
+            const bool counts =
+                std::isfinite(y[i]) && !sides.empty() && (y[i] * sides).hi < kInfinity;
             y_.push_back(counts ? y[i] : 0);
             if (counts) most_ = most_ + (y[i] * sides).hi;
         }
-        smooth = sweep(box) && find_hessian();
+        smooth = sweep(box, !is_point_) && find_hessian();
     }
 
     std::vector<Interval> box;
@@ -64,10 +67,11 @@ public:
         const std::size_t n = box.size();
         std::vector<Interval> c(n), slope(n, 0), half(n), least(n), after(n + 1, 0);
         for (std::size_t j = 0; smooth && j < n; ++j) {
-            require(box[j].contains(centre[j]) && std::isfinite(centre[j]), "the centre is outside");
+            require(box[j].contains(centre[j]) && std::isfinite(centre[j]),
+                    "the centre is outside");
             c[j] = centre[j];
         }
-        if (!smooth || !sweep(c)) return true;
+        if (!smooth || !sweep(c, false)) return true;
         Interval room = most_ - value_and_slope(c, slope);
         for (std::size_t j = n; j-- > 0;) {
             Interval sum = 0;
@@ -99,19 +103,25 @@ public:
 
 private:
     static constexpr std::size_t kMostWork = 1 << 24;
+    // Exponentials and squares are of affine operands, in sums with positive weights.
+    static constexpr int kAffine = 1, kExponentials = 2, kSquares = 4, kConvex = 8, kFlat = 16;
 
     // A lower bound on hd² + gd. The square is completed if it is convex; else an end is least.
     static double parabola(Interval h, Interval g, Interval d) {
         const double plain = (h * square(d) + g * d).lo;
-        if (h.lo > 0) return std::max(plain, (h * (square(d + 0.5 * g / h) - square(0.5 * g / h))).lo);
-        return is_finite(d) ? std::min(((h * d.lo + g) * d.lo).lo, ((h * d.hi + g) * d.hi).lo) : plain;
+        if (h.lo > 0)
+            return std::max(plain, (h * (square(d + 0.5 * g / h) - square(0.5 * g / h))).lo);
+        return is_finite(d) ? std::min(((h * d.lo + g) * d.lo).lo, ((h * d.hi + g) * d.hi).lo)
+                            : plain;
     }
 
     // Each node's range, and L's derivative by it. False if a node that L needs may be undefined.
-    bool sweep(const std::vector<Interval>& x) {
+    // A summand that is convex by its form lies above its tangent, so it may count as flat.
+    bool sweep(const std::vector<Interval>& x, bool flatten) {
         const auto& nodes = model_.nodes;
         range_.assign(nodes.size(), 0), adjoint_.assign(nodes.size(), 0);
         needed_.assign(nodes.size(), false), moves_.assign(nodes.size(), false);
+        inner_.assign(nodes.size(), false), form_.assign(nodes.size(), 0);
         for (std::size_t i = 0; i < model_.demands.size(); ++i) {
             const Index root = model_.demands[i].node;
             const double y = y_[model_.rows.size() + i];
@@ -123,20 +133,52 @@ private:
         for (const Index i : model_.used) {
             const auto [op, left, right] = nodes[i];
             if (!needed_[i]) continue;
-            const Image image = is_leaf(op) ? Image{(op == Op::Variable ? x : model_.constants)[left]}
-                                            : forward(op, range_[left], range_[nodes[i].second()], right);
-            if (!image.defined || (range_[i] = image.range).empty()) return false;
-            moves_[i] = model_.varies[i];
+            const Image image = is_leaf(op)
+                                    ? Image{(op == Op::Variable ? x : model_.constants)[left]}
+                                    : forward(op, range_[left], range_[nodes[i].second()], right);
+            if ((range_[i] = image.range).empty()) return false;
+            moves_[i] = model_.varies[i], form_[i] = form_of(i);
+            if (!image.defined && form_[i] != kConvex) return false;
         }
         for (auto i = model_.used.rbegin(); i != model_.used.rend(); ++i) {
             const Node node = nodes[*i];
             if (!moves_[*i] || is_leaf(node.op)) continue;
+            if (flatten && form_[*i] == kConvex && !inner_[*i] && adjoint_[*i].lo >= 0) {
+                form_[*i] = kFlat;
+                continue;
+            }
+            const bool is_linear =
+                node.op == Op::Add || node.op == Op::Sub || node.op == Op::Neg ||
+                (node.op == Op::Mul && !moves_[node.left]) ||
+                ((node.op == Op::Mul || node.op == Op::Div) && !moves_[node.right]);
+            if (inner_[*i] || !is_linear) inner_[node.left] = inner_[node.second()] = true;
             const auto [da, db] = slopes(*i);
             if (da.empty() || db.empty()) return false;
             adjoint_[node.left] = adjoint_[node.left] + adjoint_[*i] * da;
             adjoint_[node.second()] = adjoint_[node.second()] + adjoint_[*i] * db;
         }
         return true;
+    }
+
+    // The logarithm of a sum of exponentials is convex, and so is a norm. Both are always defined.
+    int form_of(Index i) const {
+        if (!moves_[i]) return range_[i].lo > 0 ? kAffine | kExponentials | kSquares : kAffine;
+        const auto [op, left, right] = model_.nodes[i];
+        if (op == Op::Variable) return kAffine;
+        const int a = form_[left], b = form_[model_.nodes[i].second()];
+        switch (op) {
+            case Op::Add: return a & b & ~kConvex;
+            case Op::Sub:
+            case Op::Neg: return a & b & kAffine;
+            case Op::Mul: return moves_[left] && moves_[right] ? 0 : a & b;
+            case Op::Div: return moves_[right] ? 0 : a & b;
+            case Op::Exp: return a & kAffine ? kExponentials : 0;
+            case Op::Powi: return a & kAffine && right == 2 ? kSquares : 0;
+            case Op::Abs: return a & kAffine ? kConvex : 0;
+            case Op::Log: return a & kExponentials ? kConvex : 0;
+            case Op::Sqrt: return a & kSquares ? kConvex : 0;
+            default: return 0;
+        }
     }
 
     Partials slopes(Index i) const {
@@ -165,30 +207,23 @@ private:
     // L'' is the sum over nodes of adjoint · second derivative · the gradients of two operands.
     bool find_hessian() {
         std::vector<Terms> gradient(range_.size());
-        std::vector<char> wanted(range_.size());  // under a nonlinear node
-        for (auto i = model_.used.rbegin(); i != model_.used.rend(); ++i) {
-            const Node node = model_.nodes[*i];
-            if (!moves_[*i] || is_leaf(node.op)) continue;
-            const bool is_linear = node.op == Op::Add || node.op == Op::Sub || node.op == Op::Neg ||
-                                   (node.op == Op::Mul && moves_[node.left] != moves_[node.right]);
-            if (wanted[*i] || !is_linear) wanted[node.left] = wanted[node.second()] = true;
-        }
         bool is_smooth = true;
         for (const Index i : model_.used) {
             const auto [op, left, right] = model_.nodes[i];
             if (op == Op::Variable && (is_point_ || box[left].lo < box[left].hi))
                 gradient[i] = {{left, 1}};
-            if (!moves_[i] || is_leaf(op)) continue;
+            if (!moves_[i] || is_leaf(op) || form_[i] == kFlat) continue;
             const Terms none, &a = gradient[left], &b = is_binary(op) ? gradient[right] : none;
             const Index other = model_.nodes[i].second();
             const bool b_moves = is_binary(op) && moves_[right];
-            if (const auto bend = bends(op, range_[left], range_[other], range_[i], right, b_moves)) {
+            if (const auto bend =
+                    bends(op, range_[left], range_[other], range_[i], right, b_moves)) {
                 add_square(adjoint_[i] * bend->aa, a), add_square(adjoint_[i] * bend->bb, b);
                 add_outer(adjoint_[i] * bend->ab, a, b), add_outer(adjoint_[i] * bend->ab, b, a);
             } else {
                 is_smooth = false;
             }
-            if (wanted[i]) gradient[i] = combined(slopes(i), a, b);
+            if (inner_[i]) gradient[i] = combined(slopes(i), a, b);
             if ((work_ += 8 * gradient[i].size()) > kMostWork) return false;
         }
         return is_smooth;
@@ -210,9 +245,10 @@ private:
 
     // aaᵀ is semidefinite, so any lesser weight will do. 0 is better if a is known only vaguely.
     void add_square(Interval weight, const Terms& a) {
-        const bool is_vague = a.size() > 1 && std::any_of(a.begin(), a.end(), [](const auto& term) {
-            return !(term.second.width() < 0.5 * term.second.magnitude() + 1e-9);
-        });
+        const bool is_vague =
+            a.size() > 1 && std::any_of(a.begin(), a.end(), [](const auto& term) {
+                return !(term.second.width() < 0.5 * term.second.magnitude() + 1e-9);
+            });
         if (weight.lo >= 0 && is_vague) return;
         add_outer(std::isinf(weight.lo) ? weight : weight.lo, a, a);
     }
@@ -229,11 +265,13 @@ private:
 
     const Model& model_;
     // Fixed variables are left out of the Hessian, unless it is asked for at one point.
-    const bool is_point_ = std::all_of(box.begin(), box.end(), [](Interval x) { return x.lo == x.hi; });
+    const bool is_point_ =
+        std::all_of(box.begin(), box.end(), [](Interval x) { return x.lo == x.hi; });
     std::vector<double> y_;
     Interval most_ = 0;
     std::vector<Interval> range_, adjoint_;
-    std::vector<char> needed_, moves_;
+    std::vector<char> needed_, moves_, inner_;  // an inner node is under a nonlinear one
+    std::vector<int> form_;
     std::size_t work_ = 0;
 };
 

@@ -223,7 +223,8 @@ private:
             } else if (node.op == Op::Variable && std::isfinite(x[node.left])) {
                 at = x[node.left];
             }
-            value[i] = std::clamp(place(at.empty() ? range_[i] : at, 0.5), range_[i].lo, range_[i].hi);
+            value[i] =
+                std::clamp(place(at.empty() ? range_[i] : at, 0.5), range_[i].lo, range_[i].hi);
         }
         return value;
     }

@@ -128,7 +128,7 @@ class _Path:
         """Shifted until the step goes downhill, starting from the shift that served last."""
         shift = 0.0
         while True:
-            shifted = matrix + shift * np.eye(len(matrix)) if shift else matrix
+            shifted: Floats = matrix + shift * np.eye(len(matrix)) if shift else matrix
             try:
                 np.linalg.cholesky(shifted)
             except np.linalg.LinAlgError:

@@ -34,8 +34,8 @@ def collected(graph: Graph, root: int, box: Box, nodes: Appender) -> int:
         return root
     sums = _expand(graph, needed.tolist(), set(needed[lower > 0].tolist()))
     factors: dict[int, _Sum] = defaultdict(dict)
-    for (factor, argument), coefficient in sums[root].items():
-        factors[argument][factor, _ONE] = coefficient
+    for (node, argument), coefficient in sums[root].items():
+        factors[argument][node, _ONE] = coefficient
     rest = factors.pop(_ONE, {})
     if not 0 < len(factors) < count:
         return root

@@ -105,6 +105,25 @@ def curvature_of(text):
     return Curvature(epigraph.problem, epigraph.cost), initial_box(epigraph.problem)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_only_convex_summands_count_as_flat(seed):
+    rng = random.Random(seed)
+    shapes = [
+        "ln({}*exp(x-y) + exp({}*y) + 9)",
+        "sqrt(({})*x^2 + (y-({}))^2 + 9)",
+        "abs({}*x - y*({}))",
+    ]
+    for _ in range(20):
+        parts = [rng.choice(shapes).format(*rng.choices([-1, 0.5, 2], k=2)) for _ in range(2)]
+        cost = rng.choice(["{} + {}", "{} - {}", "{} * {}", "sin({}) + {}/(-2)"]).format(*parts)
+        curvature, box = curvature_of(f"variables x in [-1,1]; y in [-1,1]; minimize {cost}; end")
+        centre = np.array([rng.uniform(-1, 1), rng.uniform(-1, 1)])
+        bound = curvature.contract(box, Stationary(centre, np.ones(1))).lower[-1]
+        problem = formats.parse(f"variables x; y; minimize {cost}; end".encode(), "model.bch")
+        for point in np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T.copy():
+            assert bound <= enclose(problem.graph, [problem.objective.root], Box(point, point))[1]
+
+
 def test_a_convex_cost_is_bounded_over_the_whole_plane_from_any_centre():
     curvature, box = curvature_of("variables x; y; minimize x^2 + y^2 - x*y - x; end")
     poor, best = (
