@@ -1,0 +1,68 @@
+"""A server that is pointed at a real Dask scheduler."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import surebound
+from support import dask
+from support.service import serving
+
+
+def many_ends():
+    rng = np.random.default_rng(1)
+    model = surebound.Model()
+    x = model.variables("x", 330, 0, 10)
+    model.add(rng.integers(1, 9, (20, 330)) @ x <= rng.integers(300, 900, 20))
+    model.maximize(rng.integers(1, 9, 330) @ x)
+    return model, {"outer": True, "relative_epsilon": 0.01}
+
+
+def many_roots():
+    model = surebound.Model()
+    x = [model.variable(f"x{i}", -11, 11) for i in range(4)]
+    for i, each in enumerate(x):
+        model.add(surebound.sin(each) == x[i - 1] * x[i - 2] / 500 + 0.25)
+    return model, {}
+
+
+def contents(result):
+    boxes = [(box.kind, dict(box.domains)) for box in result.boxes or ()]
+    return result.status, result.stopped_by, dict(result.domains), boxes
+
+
+@pytest.fixture(scope="module")
+def deployment(tmp_path_factory):
+    with (
+        dask.cluster(tmp_path_factory.mktemp("dask")) as (client, workers),
+        serving(workers=1, scheduler=client.scheduler.address) as address,
+        surebound.connect(address) as server,
+    ):
+        yield server, client, workers
+
+
+@pytest.mark.parametrize("job", [many_ends, many_roots])
+def test_a_long_job_fans_out_and_gives_the_same_answer(deployment, job):
+    server, client, _ = deployment
+    (model, options), before = job(), dask.tasks_run(client)
+    expected = contents(surebound.solve(model, **options))
+    for _ in range(5):  # a short job may be over before the cluster is reached
+        assert contents(server.solve(model, **options)) == expected
+        if dask.tasks_run(client) > before + 1:
+            return
+    pytest.fail("the cluster got no chunk")
+
+
+def test_killing_a_dask_worker_in_mid_solve_loses_nothing(deployment):
+    server, client, workers = deployment
+    model, options = many_ends()
+    expected = contents(server.solve(model, **options))
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(server.solve, model, **options)
+        while not (running.done() or dask.tasks_running(client) == len(workers)):
+            time.sleep(0.01)
+        workers[0].kill()
+        assert contents(running.result()) == expected
+    assert contents(server.solve(model, **options)) == expected
