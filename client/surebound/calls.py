@@ -43,19 +43,19 @@ class Interrupted(KeyboardInterrupt):
 
 
 def call(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
-    question = _question(job, model, job, keywords)
+    question = question_of(job, model, job, keywords)
     # Ctrl-C reaches only the main thread, and a profiler sees only its own.
     if threading.current_thread() is not threading.main_thread() or sys.getprofile():
-        return _delivered(run(question, None, None), question, keywords)
+        return delivered(run(question, None, None), question, keywords)
     (result,) = _results(lambda wish, _: run(question, wish, None), question, keywords)
     return result
 
 
 def call_and_wait(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
     """Like `call`, for a runner that only waits, and so needs no thread to stay interruptible."""
-    question, previous = _question(job, model, job, keywords), signal.getsignal(signal.SIGINT)
+    question, previous = question_of(job, model, job, keywords), signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
-        return _delivered(run(question, None, None), question, keywords)
+        return delivered(run(question, None, None), question, keywords)
     wish: Wish = Future()
 
     def interrupt(number: int, frame: FrameType | None) -> None:
@@ -76,10 +76,41 @@ def call_and_wait(run: Runner, job: Job, model: Model, keywords: Keywords) -> Re
     finally:
         if signal.getsignal(signal.SIGINT) is interrupt:
             signal.signal(signal.SIGINT, previous)
-    result = _delivered(answer, question, keywords)
+    result = delivered(answer, question, keywords)
     if wish.cancelled():
         raise Interrupted(result)
     return result
+
+
+class Batch:
+    """Many models with the same options. A bad one spoils only its own place in the results."""
+
+    def __init__(self, job: Job, models: Iterable[Model], keywords: Keywords) -> None:
+        taker = f"{job}_many"
+        if isinstance(models, str) or not isinstance(models, Iterable):
+            raise InputError(f"{taker} takes a list of models, not a {type(models).__name__}")
+        options_of(keywords)  # a wrong option is no one model's fault
+        if isinstance(keywords.get("certificate"), str | os.PathLike):
+            raise InputError(f"{taker} cannot write many certificates to one path: pass True")
+        self._asked: list[Question | SureboundError] = []
+        for model in models:
+            try:
+                self._asked.append(question_of(job, model, taker, keywords))
+            except SureboundError as error:
+                self._asked.append(error)
+        self.questions = [each for each in self._asked if isinstance(each, Question)]
+
+    def results(self, outcomes: Iterable[Answer | SureboundError]) -> list[Result | SureboundError]:
+        """Takes one outcome for each of `questions`."""
+        answers = iter(outcomes)
+
+        def result(question: Question) -> Result | SureboundError:
+            answer = next(answers)
+            if isinstance(answer, SureboundError):
+                return answer
+            return result_of(answer, question.problem, question.options)
+
+        return [result(each) if isinstance(each, Question) else each for each in self._asked]
 
 
 def call_many(
@@ -88,29 +119,12 @@ def call_many(
     models: Iterable[Model],
     keywords: Keywords,
 ) -> list[Result | SureboundError]:
-    taker = f"{job}_many"
-    if isinstance(models, str) or not isinstance(models, Iterable):
-        raise InputError(f"{taker} takes a list of models, not a {type(models).__name__}")
-    options_of(keywords)  # a wrong option is no one model's fault
-    if isinstance(keywords.get("certificate"), str | os.PathLike):
-        raise InputError(f"{taker} cannot write many certificates to one path: pass True")
-    asked: list[Question | SureboundError] = []
-    for model in models:
-        try:
-            asked.append(_question(job, model, taker, keywords))
-        except SureboundError as error:
-            asked.append(error)
-    answers = iter(run([each for each in asked if isinstance(each, Question)]))
-
-    def outcome(question: Question) -> Result | SureboundError:
-        answer = next(answers)
-        return _delivered(answer, question, keywords) if isinstance(answer, Answer) else answer
-
-    return [outcome(each) if isinstance(each, Question) else each for each in asked]
+    batch = Batch(job, models, keywords)
+    return batch.results(run(batch.questions))
 
 
 def follow(run: Runner, model: Model, keywords: Keywords) -> Generator[Result, None, None]:
-    question = _question("solve", model, "stream", keywords)
+    question = question_of("solve", model, "stream", keywords)
     return _results(lambda wish, listener: run(question, wish, listener), question, keywords)
 
 
@@ -122,7 +136,7 @@ def problem_of(model: Model, taker: str) -> Problem:
     return model._problem()
 
 
-def _question(job: Job, model: Model, taker: str, keywords: Keywords) -> Question:
+def question_of(job: Job, model: Model, taker: str, keywords: Keywords) -> Question:
     problem, options = problem_of(model, taker), options_of(keywords)
     options.outer_indices(problem)  # refuses an unknown name
     return Question(job, problem, options)
@@ -139,13 +153,13 @@ def _results(
                 yield result_of(answer, question.problem, question.options)
         except KeyboardInterrupt:
             background.cancel()
-            raise Interrupted(_delivered(background.final(), question, keywords)) from None
-        yield _delivered(background.final(), question, keywords)
+            raise Interrupted(delivered(background.final(), question, keywords)) from None
+        yield delivered(background.final(), question, keywords)
     finally:
         background.cancel()
 
 
-def _delivered(answer: Answer, question: Question, keywords: Keywords) -> Result:
+def delivered(answer: Answer, question: Question, keywords: Keywords) -> Result:
     result = result_of(answer, question.problem, question.options)
     path = keywords.get("certificate")
     if isinstance(path, str | os.PathLike) and (failure := certificates.save(result, path)):

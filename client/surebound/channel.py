@@ -6,7 +6,8 @@ import os
 import ssl
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypedDict, cast
+from types import ModuleType
+from typing import Any, TypedDict
 
 import grpc
 
@@ -26,7 +27,8 @@ class Credentials(TypedDict, total=False):
     client_key: File | None
 
 
-def open_channel(address: str, credentials: Credentials) -> grpc.Channel:
+def open_channel(address: str, credentials: Credentials, flavour: ModuleType = grpc) -> Any:
+    """The flavour is `grpc` or `grpc.aio`."""
     host = host_of(address)
     given = _with_environment(credentials)
     token = read_token(given.get("token"), given.get("token_file"))
@@ -35,10 +37,10 @@ def open_channel(address: str, credentials: Credentials) -> grpc.Channel:
     target = f"dns:///{address}"
     options = (*CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(not loopback)))
     if tls := _tls(given):
-        channel = grpc.secure_channel(target, tls, options)
+        channel = flavour.secure_channel(target, tls, options)
     else:
-        channel = grpc.insecure_channel(target, options)
-    return channel if token is None else cast(grpc.Channel, _WithToken(channel, token))
+        channel = flavour.insecure_channel(target, options)
+    return channel if token is None else _WithToken(channel, token)
 
 
 def _with_environment(credentials: Credentials) -> dict[str, Any]:

@@ -70,7 +70,7 @@ class Connection:
     def prepare(self, model: Model, **options: Unpack[PrepareKeywords]) -> PreparedModel:
         problem, chosen = problem_of(model, "prepare"), options_of(options)
         first = pb.PipelineRequest()
-        _write(Question("narrow", problem, chosen), first.prepare)
+        write_question(Question("narrow", problem, chosen), first.prepare)
         pipeline = Pipeline(self._dial_pipeline, self._address, first, problem.variables.names)
         return PreparedModel(model, problem, chosen, pipeline)
 
@@ -101,7 +101,7 @@ class Connection:
         self._check_open()
         request = pb.StreamRequest() if listener else pb.StoppableRequest()
         asked = getattr(request, question.job)
-        _write(question, asked)
+        write_question(question, asked)
         try:
             if wish and listener:
                 return self._stream(question, request, wish, listener)
@@ -114,11 +114,8 @@ class Connection:
 
     def _batch(self, questions: list[Question]) -> list[Answer | SureboundError]:
         self._check_open()
-        request = pb.BatchRequest()
-        for question in questions:
-            _write(question, getattr(request.questions.add(), question.job))
         try:
-            outcomes = self._stub.Batch(request).outcomes
+            outcomes = self._stub.Batch(batch_request(questions)).outcomes
         except grpc.RpcError as error:
             raise self._explained(error) from None
         return [outcome_of(outcome, self._address) for outcome in outcomes]
@@ -174,9 +171,16 @@ def _is_brief(question: Question, request: Message) -> bool:
     return is_bounded and request.ByteSize() < _SMALL_BYTES
 
 
-def _write(question: Question, request: pb.NarrowRequest | pb.SolveRequest) -> None:
+def write_question(question: Question, request: pb.NarrowRequest | pb.SolveRequest) -> None:
     request.options.CopyFrom(encode_options(question.options))
     write_problem(question.problem, request.model)
+
+
+def batch_request(questions: list[Question]) -> pb.BatchRequest:
+    request = pb.BatchRequest()
+    for question in questions:
+        write_question(question, getattr(request.questions.add(), question.job))
+    return request
 
 
 def _nothing_proved(problem: Problem) -> Answer:
