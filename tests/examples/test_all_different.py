@@ -1,8 +1,6 @@
 """The example module, really installed beside a real server. This process never imports it."""
 
 import itertools
-import os
-import shutil
 import subprocess
 import sys
 
@@ -10,32 +8,25 @@ import pytest
 
 import surebound
 from solver_core.registry import BUILT_IN
-from support.service import EXAMPLES, SCRIPTS
+from support.service import EXAMPLES, install_example_module, server_process
 
 PACKAGE = EXAMPLES / "all_different"
 
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    target, uv = tmp_path_factory.mktemp("site"), shutil.which("uv", path=SCRIPTS)
-    pip = [uv, "pip", "install", "--python", sys.executable] if uv else None
-    command = pip or [sys.executable, "-m", "pip", "install"]
-    subprocess.run([*command, "-q", "--no-deps", "--target", target, PACKAGE], check=True)
+    target = tmp_path_factory.mktemp("site")
     broken = target / "broken-2.dist-info"
     broken.mkdir()
     (broken / "METADATA").write_text("Name: broken\nVersion: 2\n")
     (broken / "entry_points.txt").write_text("[surebound.modules]\nipm = no_such_package:Thing\n")
-    return os.environ | {"PYTHONPATH": str(target), "PYTHONDONTWRITEBYTECODE": "1"}
+    return install_example_module(target)
 
 
 @pytest.fixture(scope="module")
 def address(environment):
-    command = [SCRIPTS / "surebound-server", "--listen", "127.0.0.1:0"]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process.stdout.readline().split()[-1]
-        finally:
-            process.terminate()
+    with server_process(env=environment) as address:
+        yield address
 
 
 @pytest.fixture

@@ -1,6 +1,10 @@
 """Real servers on loopback, and a problem that uses every part of the wire format."""
 
 import math
+import os
+import shutil
+import subprocess
+import sys
 import sysconfig
 from contextlib import contextmanager
 from fractions import Fraction
@@ -27,6 +31,29 @@ def serving(**settings):
         yield service.address
     finally:
         service.stop()
+
+
+@contextmanager
+def server_process(*flags, **popen):
+    """The address of a server that the command has started."""
+    command = [SCRIPTS / "surebound-server", *flags, "--listen", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **popen) as process:
+        try:
+            line = process.stdout.readline()
+            assert line.startswith("listening on")
+            yield line.split()[-1]
+        finally:
+            process.terminate()
+
+
+def install_example_module(target):
+    """The environment of a process that has the example module installed."""
+    uv = shutil.which("uv", path=SCRIPTS)
+    pip = [uv, "pip", "install", "--python", sys.executable] if uv else None
+    command = pip or [sys.executable, "-m", "pip", "install"]
+    package = EXAMPLES / "all_different"
+    subprocess.run([*command, "-q", "--no-deps", "--target", target, package], check=True)
+    return os.environ | {"PYTHONPATH": str(target), "PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def exactly(*numbers):
