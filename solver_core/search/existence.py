@@ -10,7 +10,7 @@ from solver_core.model.box import Box
 from solver_core.model.numbers import round_down, round_up
 from solver_core.model.problem import Problem
 from solver_core.propagation.newton import isolate
-from solver_core.propagation.system import System, middle, pivots
+from solver_core.propagation.system import MAX_DENSE, System, middle, pivots
 from solver_core.search.solutions.exact import Known, hold_exactly
 from solver_core.search.solutions.polish import polish
 from solver_core.search.solutions.unknowns import with_data_as_variables
@@ -52,9 +52,11 @@ class Prover:
 
     def _attempts(self, start: Floats) -> Iterator[Box | None]:
         system = self._system
-        if not (system.is_small and system.equal.any()):
+        # Few constraints keep the dense steps short, however many variables they have.
+        fits = system.is_small or system.size**2 * len(start) <= MAX_DENSE**3 // 4
+        if not (fits and system.equal.any()):
             yield self._proved(start, np.zeros_like(self._movable))
-        if not system.is_small:
+        if not fits:
             return
         for margin, reach in _ATTEMPTS:
             found = polish(system, start, self._movable, self._parameter, margin, reach)

@@ -75,9 +75,10 @@ public:
         Interval room = most_ - value_and_slope(c, slope);
         for (std::size_t j = n; j-- > 0;) {
             Interval sum = 0;
+            const bool has_factor = std::any_of(r + j * n, r + j * n + n, [](double e) { return e; });
             for (std::size_t k = 0; k < n; ++k) {
                 Interval e = hessian[j * n + k];
-                for (std::size_t i = 0; i < n; ++i)
+                for (std::size_t i = 0; has_factor && i < n; ++i)
                     if (r[j * n + i] && r[k * n + i]) e = e - Interval(r[j * n + i]) * r[k * n + i];
                 sum = sum + (j == k ? e : -(abs(e) * w[k] / w[j]));
             }

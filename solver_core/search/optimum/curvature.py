@@ -16,7 +16,8 @@ from solver_core.search.optimum.descent import Stationary, descend
 from solver_core.search.optimum.epigraph import Functions, without_cost
 from solver_core.search.relaxation import model_of
 
-_MOST_VARIABLES, _MOST_ENTRIES = 400, 250_000  # the matrices are dense
+_MOST_VARIABLES, _MOST_ENTRIES = 1_200, 250_000  # the matrices are dense
+_MOST_COUPLED = 400
 _NEGLIGIBLE = 1e-9  # a multiplier that may only spoil the smoothness
 
 
@@ -75,7 +76,7 @@ def _factor(matrix: Floats) -> Floats:
     """An R for which the matrix less RRᵀ is diagonal, and positive if it can be."""
     factor, diagonal = np.zeros_like(matrix), np.abs(matrix.diagonal())
     coupled = np.flatnonzero(np.count_nonzero(matrix, axis=1) > (diagonal > 0))
-    if len(coupled) and np.isfinite(matrix).all():
+    if 0 < len(coupled) <= _MOST_COUPLED and np.isfinite(matrix).all():
         part = np.ix_(coupled, coupled)
         values, vectors = np.linalg.eigh(matrix[part])
         factor[part] = vectors * np.sqrt(values - values[0])

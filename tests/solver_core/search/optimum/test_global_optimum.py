@@ -97,6 +97,7 @@ def test_known_optima(variables, objective, constraints, optimum):
     ("variables", "objective", "constraints", "optimum"),
     [
         ("x[20] in [-5,5];", "sum(i=1:20, (x(i)-i/10)^2)", "sum(i=1:20, x(i)) = 1;", 20),
+        ("x[450];", "sum(i=1:450, x(i)^2)", "sum(i=1:450, x(i)) = 30;", 2),
         ("x; y;", "x^2 + y^2 - x*y - x", "", Fraction(-1, 3)),
         ("x[9] in [0,1];", "sum(i=1:9, x(i)*ln(x(i)))", "sum(i=1:9, x(i)) = 1;", -math.log(9)),
         ("x[4];", "ln(sum(i=1:4, exp(x(i)))) + sum(i=1:4, x(i)^2)", "", math.log(4) - 1 / 16),
