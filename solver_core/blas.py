@@ -14,7 +14,7 @@ _users = 0
 
 @cache
 def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 @contextmanager
@@ -25,8 +25,8 @@ def one_thread() -> Iterator[None]:
     """
     global _users
     with _lock:
-        if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        if not _users and any(pool.num_threads > 1 for pool in _controller().lib_controllers):
+            _limit.enter_context(_controller().limit(limits=1))
         _users += 1
     try:
         yield

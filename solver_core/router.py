@@ -68,8 +68,8 @@ class Router:
         return box
 
     def _intersect(self, box: Box, other: Box | None) -> Box | None:
-        if other is None:
-            return None
+        if other is None or (other is box and not self._integer.any()):
+            return other
         # Unlike maximum and minimum, these take a NaN to mean no news.
         lower, upper = np.fmax(box.lower, other.lower), np.fmin(box.upper, other.upper)
         return rounded_inward(lower, upper, self._integer)
@@ -94,6 +94,8 @@ def shrank(before: Box, after: Box) -> bool:
 
     An unbounded domain has no width, so there the size of the finite end stands in.
     """
+    if before is after:
+        return False
     with np.errstate(invalid="ignore", over="ignore", under="ignore"):
         share = NOTICEABLE * before.upper - NOTICEABLE * before.lower
         for old, new in zip(before, after, strict=True):

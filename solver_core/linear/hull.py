@@ -44,12 +44,18 @@ class Hull:
         self._box, self._effort, self._budget = box, effort, budget
         self._estimates = np.full(2 * matrix.width, -np.inf)  # of each end, unproved
         self._points: list[Floats] = []  # that seem feasible
+        self.extremes: dict[int, Floats] = {}  # for some ends, a point that seems to reach it
         self._is_tested = False  # for emptiness, by the ladder
 
-    def narrow(self) -> Box | None:
-        """A box that holds every point of the given one whose `matrix · x` is within the sides."""
+    def narrow(self, extremes: dict[int, Floats] | None = None) -> Box | None:
+        """A box that holds every point of the given one whose `matrix · x` is within the sides.
+
+        The extremes of a similar box may show that no program is needed.
+        """
         system, box = self._system, self._box
         with np.errstate(all="ignore"):
+            if extremes and self._are_all_reached(extremes):
+                return box
             for ends, y in self._multipliers():
                 y = signed(y, system.sides)
                 narrowed = narrow_ends(system.matrix, system.sides, box, ends, y)
@@ -81,6 +87,24 @@ class Hull:
         self._is_tested = True
         self._effort.spend(self._system.matrix, _LADDER_STEPS)
         return is_proved_empty(self._system, self._budget)
+
+    def _are_all_reached(self, extremes: dict[int, Floats]) -> bool:
+        """Whether each old extreme, moved into the box and onto its end, still seems feasible."""
+        (lower, upper), system = self._box, self._system
+        ends = np.flatnonzero(np.tile(lower < upper, 2))
+        if not (len(ends) and extremes.keys() >= set(ends.tolist())):
+            return False
+        points = np.minimum(np.maximum([extremes[end] for end in ends.tolist()], lower), upper)
+        points[np.arange(len(ends)), ends % len(lower)] = np.concatenate([lower, upper])[ends]
+        matrix = system.matrix
+        dense = np.zeros((matrix.width, matrix.height))
+        dense[matrix.columns, matrix.rows] = matrix.entries.values
+        sums, slack = points @ dense, _GOAL * (np.abs(points) @ np.abs(dense))
+        holds = (system.sides.lower.values - slack <= sums) & (
+            sums <= system.sides.upper.values + slack
+        )
+        self.extremes = extremes
+        return bool(holds.all() and np.isfinite(points).all())
 
     def _multipliers(self) -> Iterator[tuple[Ints, Floats]]:
         """Batches of ends and multipliers. Skips the ends that some point already reaches."""
@@ -118,7 +142,10 @@ class Hull:
         # An end that neither converged nor ran away deserves the ladder, whatever is proved.
         unsolved = np.where(last.diverging == "dual", -np.inf, np.inf)
         self._estimates[ends] = np.where(last.error < _FEASIBLE, last.value, unsolved)
-        points = last.x[last.error < _FEASIBLE]
+        converged = last.error < _FEASIBLE
+        points = last.x[converged]
+        if is_small(matrix.height, matrix.width):
+            self.extremes = dict(zip(ends[converged].tolist(), points, strict=True))
         if len(points) and len(self._points) < 10:
             self._points.append(points.mean(axis=0))
         return cleaned(last), points

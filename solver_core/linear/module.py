@@ -9,7 +9,7 @@ from solver_core.linear.blocks import split
 from solver_core.linear.hull import Effort, Hull
 from solver_core.linear.program import Bounds
 from solver_core.linear.relaxation import Halves
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
 from solver_core.model.problem import Problem, Rows
@@ -40,6 +40,7 @@ class _Block:
         self._rows = replace(rows, columns=columns.astype(np.int32))
         self._halves = Halves.of(self._rows)
         self._left: Box | None = None
+        self._extremes: dict[int, Floats] = {}
 
     def contract(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
         left = self._left
@@ -50,7 +51,8 @@ class _Block:
             self._left = self._over_signs(box, effort, budget)
             return self._left
         hull = Hull(*self._halves.relaxed(box), box, effort, budget)
-        narrowed = hull.narrow()
+        narrowed = hull.narrow(self._extremes)
+        self._extremes = hull.extremes
         self._left = None if left is None and narrowed and hull.is_empty_by_a_hair() else narrowed
         return self._left
 
