@@ -128,7 +128,7 @@ class _Path:
         """Shifted until the step goes downhill, starting from the shift that served last."""
         shift = 0.0
         while True:
-            shifted: Floats = matrix + shift * np.eye(len(matrix)) if shift else matrix
+            shifted = matrix + shift * np.eye(len(matrix)) if shift else matrix
             try:
                 np.linalg.cholesky(shifted)
             except np.linalg.LinAlgError:
@@ -141,7 +141,8 @@ class _Path:
 
     def _curvature(self) -> Floats:
         whole = self._hessian(self._point(self._z), np.append(self._y, 1.0) * self._scale)
-        return whole[self._free][:, self._free] * self._unit * self._unit[:, None]
+        part: Floats = whole[self._free][:, self._free] * self._unit * self._unit[:, None]
+        return part
 
     def _cost(self, z: Floats, values: Floats) -> float:
         gaps = np.abs(z - self._ends)
