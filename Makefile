@@ -47,4 +47,5 @@ $(UV):
 
 $(INSTALLED): $(COMPILED) | $(UV)
 	$(UV) pip install --python $(BIN)/python --reinstall-package surebound --group dev -e .
+	$(BIN)/python -m compileall -q solver_core proto server client
 	touch $@
