@@ -6,11 +6,12 @@ import argparse
 import io
 import os
 import re
+import shutil
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
-from pathlib import Path
+from contextlib import ExitStack, suppress
+from functools import partial
 from typing import TYPE_CHECKING, NoReturn, cast
 
 import surebound
@@ -21,6 +22,7 @@ from surebound.text import harmless
 
 if TYPE_CHECKING:
     from surebound.model import Model
+    from surebound.progress import Moment
     from surebound.result import Result
 
 _COMMANDS = {
@@ -74,11 +76,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in _COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose,
+            usage=f"surebound {name} FILE {'CERTIFICATE ' * (name == 'check')}[options]",
+            allow_abbrev=False,
+            formatter_class=partial(argparse.HelpFormatter, max_help_position=26),
+        )
         add = command.add_argument
         add("file", metavar="FILE", help="an MPS, LP or Minibex model; - reads standard input")
-        add("--json", action="store_true", help="print one JSON object, with exact doubles")
         if name == "check":
+            add("--json", action="store_true", help="print one JSON object, with exact doubles")
             add("certificate", metavar="CERTIFICATE", help="a file that --certificate wrote")
         else:
             _add_options(command)
@@ -86,31 +95,51 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_options(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
-    add("--server", metavar="HOST:PORT", help="ask a surebound-server instead of this process")
+    add = command.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object, with exact doubles")
     add("--all", action="store_true", help="list every variable, constraint and box")
+    add("--csv", metavar="OUT", help="write the boxes, or else the domains, as CSV")
+    add("--plot", metavar="OUT", help="draw the answer in a .png, .svg or .pdf file")
+    add("--plot-of", type=_names, metavar="X,Y", help="the two variables on the picture's axes")
+    add("--certificate", metavar="OUT", help="write an LP's proof, for surebound check")
+
+    question = command.add_argument_group("what to find")
+    add = question.add_mutually_exclusive_group().add_argument
+    add("--outer", action="store_true", help="make every domain tight")
+    add("--outer-of", type=_names, action="extend", metavar="A,B", help="make only these tight")
+    add = question.add_argument
+    add("--inner", action="store_true", help="a box of feasible, epsilon-optimal points")
+    add("--robust", action="store_true", help="hold for all values of uncertain data")
+    add("--uncertainty", metavar="R", help="the relative error of rows' non-integer entries")
+    add = question.add_mutually_exclusive_group().add_argument
+    add("--epsilon", metavar="E", help="admit points within E of the optimum (default 0)")
+    add("--relative-epsilon", metavar="E", help="the same, within E times the point's own value")
+
+    add = command.add_argument_group("effort").add_argument
     add("--time-limit", type=float, metavar="SECONDS", help="then answer with what is proved")
     add(
         "--tolerance",
         type=float,
         metavar="T",
-        help="optimal means width <= T * max(1, |value|); default 1e-9 for LPs, else 1e-4",
+        help="optimal means width <= T * max(1, |value|) (default 1e-9 for LPs, else 1e-4)",
     )
-    add("--precision", type=float, metavar="W", help="split no box that is narrower than W")
-    add("--max-boxes", type=int, metavar="N", help="cover the solutions with at most N boxes")
+    add(
+        "--precision",
+        type=float,
+        metavar="W",
+        help="split no box narrower than W (default 1e-6 for isolated solutions, else 1e-3)",
+    )
+    add("--max-boxes", type=int, metavar="N", help="return at most N boxes (default 10,000)")
     add("--method", choices=METHODS, help="ipm: no outside solver proposes anything")
-    add("--modules", type=_names, metavar="A,B", help="run only these, such as ipm or propagation")
-    add("--certificate", metavar="OUT", help="write a proof of an LP's answer, for surebound check")
-    add("--robust", action="store_true", help="constraints hold for all values of uncertain data")
-    add("--uncertainty", metavar="R", help="the relative error of rows' non-integer entries")
-    add("--inner", action="store_true", help="a box of feasible, epsilon-optimal points")
-    add = command.add_mutually_exclusive_group().add_argument
-    add("--outer", action="store_true", help="make every domain tight")
-    add("--outer-of", type=_names, action="extend", metavar="A,B", help="make only these tight")
-    add = command.add_mutually_exclusive_group().add_argument
-    add("--epsilon", metavar="E", help="admit points whose value is within E of the optimum")
-    add("--relative-epsilon", metavar="E", help="the same, within E times the point's own value")
-    add = command.add_argument_group("with --server").add_argument
+    add(
+        "--modules",
+        type=_names,
+        metavar="A,B",
+        help="run only these; built in are propagation, shaving, ipm and relaxation",
+    )
+
+    add = command.add_argument_group("on a server").add_argument
+    add("--server", metavar="HOST:PORT", help="ask a surebound-server instead of this process")
     add("--tls", action="store_true", default=None, help="use TLS, and trust public authorities")
     for name, (metavar, purpose) in _CREDENTIALS.items():
         add(f"--{name.replace('_', '-')}", metavar=metavar, help=purpose)
@@ -130,22 +159,56 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _ask(arguments: argparse.Namespace) -> int:
-    out = arguments.certificate
-    with suppress(OSError):
-        if out and Path(out).samefile(arguments.file):
-            raise InputError(f"the certificate would overwrite the model {out}")
-    result = _answer(arguments)
+    _check_outputs(arguments)
+    result, history = _answer(arguments)
     code = _print(_rendered(result, arguments))
-    if out:
+    if arguments.certificate:
         from surebound.certificates import save
 
-        if failure := save(result, out):
+        if failure := save(result, arguments.certificate):
             _tell(failure)
-            return code if result.certificate is None else 1
+            code = code if result.certificate is None else 1
+    if arguments.csv:
+        try:
+            result.to_csv(arguments.csv)
+        except InputError as error:
+            _tell(str(error))
+            code = 1
+    if arguments.plot:
+        from surebound import pictures
+
+        try:
+            pictures.plot(result, arguments.plot, arguments.plot_of, history)
+        except Exception as error:  # matplotlib names no errors of its own
+            _tell(str(error) if isinstance(error, InputError) else f"cannot draw: {error!r:.200}")
+            code = 1
     return code
 
 
-def _answer(arguments: argparse.Namespace) -> Result:
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """A long solve should not end in a complaint that could have come first."""
+    from surebound.outputs import check_writable, is_same_file
+
+    taken = {"the model": arguments.file}
+    for flag, what in (("certificate", "certificate"), ("csv", "CSV file"), ("plot", "picture")):
+        if (out := getattr(arguments, flag)) is not None:
+            for other, path in taken.items():
+                if is_same_file(out, path):
+                    raise InputError(f"the {what} would overwrite {other} {out}")
+            taken[f"the {what}"] = out
+    if arguments.csv is not None:
+        check_writable(arguments.csv)
+    if arguments.plot is not None:
+        from surebound import pictures
+
+        pictures.check(arguments.plot)
+    elif arguments.plot_of is not None:
+        raise InputError("--plot-of needs --plot")
+
+
+def _answer(arguments: argparse.Namespace) -> tuple[Result, list[Moment]]:
+    from surebound.progress import Progress
+
     flags = {name: getattr(arguments, name) for name in Keywords.__annotations__}
     for name in EXACT_OPTIONS:
         if flags[name] is not None:
@@ -159,15 +222,23 @@ def _answer(arguments: argparse.Namespace) -> Result:
     access = {name: getattr(arguments, name) for name in ("tls", *_CREDENTIALS)}
     if address is None and any(value is not None for value in access.values()):
         raise InputError("a token and the TLS options need --server")
-    place = nullcontext(surebound) if address is None else surebound.connect(address, **access)
-    with place as solver:
-        run = solver.narrow if arguments.command == "narrow" else solver.solve
+    with ExitStack() as stack:
+        server = address is not None and stack.enter_context(surebound.connect(address, **access))
         model = _read(arguments.file)
+        if arguments.plot_of is not None:
+            from surebound.pictures import axes_of
+
+            axes_of(model._problem().variables.names, arguments.plot_of)
+        progress = stack.enter_context(Progress(sys.stderr))
+        job, solver = arguments.command, server or surebound
         try:
-            result: Result = run(model, **keywords)
+            if progress.is_shown or arguments.plot:
+                result = progress.follow(server or None, job, model, keywords)
+            else:
+                result = (solver.narrow if job == "narrow" else solver.solve)(model, **keywords)
         except surebound.Interrupted as interruption:
             result = interruption.result
-    return result
+    return result, progress.history
 
 
 def _read(file: str) -> Model:
@@ -189,7 +260,13 @@ def _rendered(result: Result, arguments: argparse.Namespace) -> str:
     from surebound.json_output import json_of
     from surebound.table import table_of
 
-    return json_of(result) if arguments.json else table_of(result, everything=arguments.all)
+    if arguments.json:
+        return json_of(result)
+    is_terminal = sys.stdout is not None and sys.stdout.isatty()
+    columns = shutil.get_terminal_size().columns if is_terminal else None
+    return table_of(
+        result, arguments.all, columns, getattr(sys.stdout, "encoding", None) or "utf-8"
+    )
 
 
 def _print(text: str) -> int:
@@ -205,4 +282,6 @@ def _print(text: str) -> int:
 
 
 def _tell(message: str) -> None:
-    print(f"surebound: {harmless(message)}", file=sys.stderr)
+    if sys.stderr is not None:  # or print would fall back on standard output
+        with suppress(OSError):
+            print(f"surebound: {harmless(message)}", file=sys.stderr)

@@ -63,7 +63,7 @@ def _boxes(found: FoundBoxes | None) -> str:
     if not found:
         return "null" if found is None else "[]"
     boxes = found._boxes
-    ends = np.stack([boxes.lower, boxes.upper], axis=-1) + 0.0
+    ends = found.to_numpy()
     values, places = np.unique(ends.ravel(), return_inverse=True)
     spelt = [
         f'"{_INFINITIES[end]}"' if end in _INFINITIES else repr(end) for end in values.tolist()

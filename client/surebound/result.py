@@ -2,26 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
+
+import numpy as np
 
 from solver_core.model.answer import Answer, Boxes, Kind, Provenance, Status, Stop
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.options import Options
-from solver_core.model.problem import Problem
+from solver_core.model.problem import Problem, Variables
 from surebound.expressions import Variable
 from surebound.interval import Interval
 from surebound.vectors import VariableArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _SHOWN = 10
 _Pair = TypeVar("_Pair")
 
 
-class ByVariable(Mapping[str, _Pair]):
+class _Ends:
+    def to_numpy(self) -> Floats:
+        """A new array of the exact doubles. Its last axis is (lower, upper)."""
+        return np.stack(self._ends(), axis=-1) + 0.0  # adding zero turns -0.0 into 0.0
+
+    def __array__(self, dtype: object = None, copy: bool | None = None) -> Floats:
+        return self.to_numpy()
+
+    def _ends(self) -> tuple[Floats, Floats]:
+        raise NotImplementedError
+
+
+class ByVariable(_Ends, Mapping[str, _Pair]):
     """A pair for each variable, in the model's order. Each is made when it is asked for."""
 
     def __init__(
@@ -53,6 +71,9 @@ class ByVariable(Mapping[str, _Pair]):
             shown.append(f"... {len(self) - _SHOWN} more")
         return "{" + ", ".join(shown) + "}"
 
+    def _ends(self) -> tuple[Floats, Floats]:
+        return self._box
+
     @cached_property
     def _indices(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self._names)}
@@ -67,7 +88,7 @@ class FoundBox(NamedTuple):
     domains: Intervals
 
 
-class FoundBoxes(Sequence[FoundBox]):
+class FoundBoxes(_Ends, Sequence[FoundBox]):
     """Each box is made when it is asked for, since there may be very many."""
 
     def __init__(self, names: tuple[str, ...], boxes: Boxes) -> None:
@@ -93,6 +114,13 @@ class FoundBoxes(Sequence[FoundBox]):
     def __repr__(self) -> str:
         return repr(self[:]) if len(self) <= _SHOWN else f"<{len(self):,} boxes>"
 
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return self._boxes.kinds
+
+    def _ends(self) -> tuple[Floats, Floats]:
+        return self._boxes.lower, self._boxes.upper
+
 
 class Gaps(NamedTuple):
     """At most how far each end of a domain is from the best possible. Infinite if unknown."""
@@ -111,7 +139,7 @@ class Conflict:
     upper: tuple[str, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """Every claim here holds for the model exactly as written, however early the work stopped."""
 
@@ -149,16 +177,56 @@ class Result:
     """For each claim about a linear program, the route that proposed and the rung that proved."""
     conflict: Conflict | None
     """Why a linear program is infeasible."""
-    certificate: bytes | None = field(repr=False)
+    certificate: bytes | None
     """What `surebound.check` verifies, if it was asked for and the model is a linear program."""
     notes: tuple[str, ...]
     seconds: float
-    _outer: Ints = field(repr=False, compare=False)  # the variables that were to be tight
+    _outer: Ints = field(compare=False)  # the variables that were to be tight
+    _declared: Variables = field(compare=False)
 
-    def __str__(self) -> str:
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        variables: Iterable[str | Variable] | None = None,
+        history: Iterable[Result] = (),
+    ) -> Figure:
+        """Draws what suits the answer, and saves it if a .png, .svg or .pdf path is given.
+
+        `variables` are the two axes for boxes. `history` takes the results of a `stream`, and adds
+        the objective's enclosure over time. Needs matplotlib.
+        """
+        from surebound import pictures
+
+        moments = [(each.seconds, *each.objective) for each in history if each.objective]
+        return pictures.plot(self, path, variables, moments)
+
+    @overload
+    def to_csv(self, path: None = None) -> str: ...
+    @overload
+    def to_csv(self, path: str | os.PathLike[str]) -> None: ...
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """A row for each box if there are `boxes`, and else for each variable, in exact doubles.
+
+        Returns the text if no path is given.
+        """
+        from surebound.csv_output import csv_of
+        from surebound.outputs import write_file
+
+        if path is None:
+            return csv_of(self)
+        write_file(path, csv_of(self).encode(errors="backslashreplace"))
+        return None
+
+    def __repr__(self) -> str:
         from surebound.table import table_of  # which imports this module
 
         return table_of(self)
+
+    def _repr_html_(self) -> str:
+        from surebound.table import html_of
+
+        return html_of(self)
 
 
 def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
@@ -194,6 +262,7 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
         notes=answer.notes,
         seconds=answer.seconds,
         _outer=options.outer_indices(problem),
+        _declared=problem.variables,
     )
 
 

@@ -13,7 +13,8 @@ from solver_core.model.answer import Kind, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from surebound.interval import Interval
-from surebound.text import harmless, width
+from surebound.layout import Facts, Grid, Section, as_html, as_text
+from surebound.text import harmless, shortened
 
 if TYPE_CHECKING:
     from surebound.certificates import Verdict
@@ -28,6 +29,7 @@ _SHOWN_IN_BOX = 4
 _SHOWN_CONSTRAINTS = 4
 _SHOWN_IN_CONFLICT = 12
 _SHOWN_CHARACTERS = 40
+_BOX_LABEL_CELLS, _BOX_SPAN_CELLS = 16, 26  # about what a row of boxes takes on a terminal
 
 _MEANINGS = {
     Status.OPTIMAL: "a feasible point and the optimum are proved",
@@ -41,14 +43,27 @@ _MEANINGS = {
     Stop.EFFORT: "a built-in cap on the work was reached",
 }
 
+# A search for every solution nearly always ends in one of these ways, and neither is a failure.
+_RESOLUTIONS = {
+    Stop.PRECISION: "as fine as the precision allows",
+    Stop.EFFORT: "as fine as the cap on boxes and work allows (--max-boxes sets it)",
+}
+_KINDS = {
+    Kind.UNIQUE: "exactly one solution each",
+    Kind.EXISTS: "at least one solution each",
+    Kind.INNER: "every point is a solution",
+    Kind.UNDECIDED: "may hold solutions",
+}
 
-def table_of(result: Result, everything: bool = False) -> str:
-    lines = _aligned(list(_summary(result, everything)), right=())
-    if result.domains:
-        lines += ["", *_variables(result, result.domains, everything)]
-    if result.boxes:
-        lines += ["", *_boxes(result.boxes, everything)]
-    return "\n".join(lines)
+
+def table_of(
+    result: Result, everything: bool = False, columns: int | None = None, encoding: str = "utf-8"
+) -> str:
+    return as_text(_sections(result, everything, columns), columns, encoding)
+
+
+def html_of(result: Result) -> str:
+    return as_html(_sections(result, False, None))
 
 
 def table_of_verdict(verdict: Verdict) -> str:
@@ -59,40 +74,61 @@ def table_of_verdict(verdict: Verdict) -> str:
         rows.append(("objective", f"{verdict.objective:.{_OBJECTIVE_DIGITS}}"))
     if verdict.tolerance is not None:
         rows.append(("tolerance", repr(verdict.tolerance)))
-    return "\n".join(_aligned(rows, right=()))
+    return as_text([Facts(rows)])
 
 
-def _summary(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
-    yield "status", f"{result.status} ({_MEANINGS[result.status]})"
-    if result.stopped_by:
-        yield "stopped by", f"{result.stopped_by} ({_MEANINGS[result.stopped_by]})"
+def _sections(result: Result, everything: bool, columns: int | None) -> Iterator[Section]:
+    """The answer comes first, and how it was reached comes last."""
+    yield Facts(list(headline(result, everything)))
+    if result.domains:
+        yield _variables(result, result.domains, everything)
+    if result.boxes:
+        yield _boxes(result.boxes, everything, columns)
+    yield Facts(list(_details(result, everything)))
+
+
+def headline(result: Result, everything: bool = False) -> Iterator[tuple[str, str]]:
+    meaning, stop = _MEANINGS[result.status], result.stopped_by
+    if result.status == Status.FEASIBLE and result.objective is not None:
+        meaning += "; the optimum is enclosed, but not within the tolerance"
+    yield "status", f"{result.status} ({meaning})"
+    resolution = _RESOLUTIONS.get(stop) if stop and result.boxes else None
+    if stop and not resolution:
+        yield "stopped by", f"{stop} ({_MEANINGS[stop]}; all that is shown still holds)"
     if result.objective is not None:
         yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
     if result.boxes:
-        counts = Counter(result.boxes._boxes.kinds)
-        yield "boxes", ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
-    yield from _estimates(result)
-    if proofs := result.proofs.items():
-        ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
-        yield "proofs", harmless("; ".join(ways))
+        counts = Counter(result.boxes.kinds)
+        census = ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
+        yield "boxes", f"{census} (no solution lies outside them)"
+    if resolution:
+        yield "resolution", resolution
     if conflict := result.conflict:
         parts = {
             "constraints": conflict.constraints,
             "lower bounds of": conflict.lower,
             "upper bounds of": conflict.upper,
         }
+        yield "conflict", "these cannot all hold:"
         for kind, names in parts.items():
             if names:
-                yield "conflict", f"{kind} {_listed(names, _SHOWN_IN_CONFLICT, everything)}"
-    for module, constraints in result.modules.items():
-        if constraints:
-            yield harmless(module), f"took {_listed(constraints, _SHOWN_CONSTRAINTS, everything)}"
+                yield "", f"{kind} {_listed(names, _SHOWN_IN_CONFLICT, everything)}"
     if result.rests_on:
         yield "rests on", f"third-party code: {harmless(', '.join(result.rests_on))}"
     for module, cause in result.module_faults.items():
         yield "dropped", harmless(f"module {module} {cause}")
     for note in result.notes:
         yield "note", harmless(note)
+
+
+def _details(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
+    yield from _estimates(result)
+    if proofs := result.proofs.items():
+        ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
+        yield "proofs", harmless("; ".join(ways))
+    for module, constraints in result.modules.items():
+        if constraints:
+            yield harmless(module), f"took {_listed(constraints, _SHOWN_CONSTRAINTS, everything)}"
     yield "seconds", f"{result.seconds:.3f}"
 
 
@@ -124,8 +160,8 @@ def _listed(names: Sequence[str], most: int, everything: bool) -> str:
     return f"{text} and {hidden:,} more" if hidden else text
 
 
-def _variables(result: Result, domains: Intervals, everything: bool) -> list[str]:
-    shown = np.arange(len(domains)) if everything else _chosen(result, len(domains))
+def _variables(result: Result, domains: Intervals, everything: bool) -> Grid:
+    shown = np.arange(len(domains)) if everything else foremost(result, len(domains))
     names = (_name(domains._names[index], everything) for index in shown.tolist())
     ends = (_outward(*pair) for pair in _pairs(domains._box, shown))
     columns = [["variable", *names], *map(list, zip(("lower", "upper"), *ends, strict=True))]
@@ -135,21 +171,21 @@ def _variables(result: Result, domains: Intervals, everything: bool) -> list[str
     if result.inner is not None:
         ends = (_inward(*pair) for pair in _pairs(result.inner._box, shown))
         columns.append(["inner box", *(_span(*pair) for pair in ends)])
-    lines = _aligned(list(zip(*columns, strict=True)), right=(1, 2))
-    if len(domains) > len(shown):
-        lines.append(f"... and {len(domains) - len(shown):,} more (--all shows them)")
-        lines.append(_census(domains))
-    return lines
+    remarks = []
+    if hidden := len(domains) - len(shown):
+        remarks = [f"... and {hidden:,} more (--all shows them)", _census(domains)]
+    return Grid(list(zip(*columns, strict=True)), (1, 2), remarks)
 
 
-def _boxes(found: FoundBoxes, everything: bool) -> list[str]:
+def _boxes(found: FoundBoxes, everything: bool, columns: int | None) -> Grid:
     """A short table starts with the boxes of which most is proved."""
     boxes, names = found._boxes, found._names
     order: Sequence[int] = range(len(boxes))
     if not everything:
         ranks = {kind: rank for rank, kind in enumerate(Kind)}
         order = sorted(order, key=lambda index: ranks[boxes.kinds[index]])[:_SHOWN_BOXES]
-    shown = np.arange(len(names) if everything else min(len(names), _SHOWN_IN_BOX))
+    fitting = max(1, (columns - _BOX_LABEL_CELLS) // _BOX_SPAN_CELLS) if columns else _SHOWN_IN_BOX
+    shown = np.arange(len(names) if everything else min(len(names), fitting))
     rows = [["box", "kind", *(_name(names[index], everything) for index in shown.tolist())]]
     for index in order:
         kind, box = boxes.kinds[index], Box(boxes.lower[index], boxes.upper[index])
@@ -157,14 +193,16 @@ def _boxes(found: FoundBoxes, everything: bool) -> list[str]:
         rows.append(
             [str(index + 1), kind, *(_span(*rounded(*pair)) for pair in _pairs(box, shown))]
         )
-    lines = _aligned(rows, right=(0,))
+    remarks = []
     hidden = {"boxes": len(boxes) - len(order), "variables": len(names) - len(shown)}
     if more := " and ".join(f"{count:,} more {what}" for what, count in hidden.items() if count):
-        lines.append(f"... and {more} (--all shows them)")
-    return lines
+        remarks.append(f"... and {more} (--all shows them)")
+    present = set(boxes.kinds)
+    remarks.append("; ".join(f"{kind}: {_KINDS[kind]}" for kind in Kind if kind in present))
+    return Grid(rows, (0,), remarks)
 
 
-def _chosen(result: Result, count: int) -> Ints:
+def foremost(result: Result, count: int) -> Ints:
     """The variables of a short table, in order. Those with a tight end get a place first."""
     if result.outer_gaps is None:
         return np.arange(min(count, _SHOWN_VARIABLES))
@@ -210,19 +248,4 @@ def _census(domains: Intervals) -> str:
 
 
 def _name(name: str, everything: bool) -> str:
-    name = harmless(name)
-    if everything or len(name) <= _SHOWN_CHARACTERS:
-        return name
-    keep = _SHOWN_CHARACTERS // 2 - 2  # both ends, since names often differ in a last index
-    return f"{name[:keep]}...{name[-keep:]}"
-
-
-def _aligned(rows: Sequence[Sequence[str]], right: tuple[int, ...]) -> list[str]:
-    """`right` lists the columns that are aligned to the right."""
-    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
-
-    def padded(column: int, cell: str) -> str:
-        padding = " " * (widths[column] - width(cell))
-        return padding + cell if column in right else cell + padding
-
-    return ["  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in rows]
+    return harmless(name) if everything else shortened(harmless(name), _SHOWN_CHARACTERS)

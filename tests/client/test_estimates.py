@@ -89,7 +89,7 @@ def result_with(count, **fields):
     [(1 / 3, 2 / 3), (-0.1, -0.1), (0.1, math.nextafter(0.1, 1)), (1, 1 + 1e-9), (-math.inf, 0.7)],
 )
 def test_the_table_rounds_an_inner_box_inward(ends):
-    line = str(result_with(1, inner=Box(*np.array(ends)[:, None]))).splitlines()[-1]
+    line = str(result_with(1, inner=Box(*np.array(ends)[:, None]))).splitlines()[3]
     printed = [
         Decimal(text.replace("oo", "inf"))
         for text in line.split(None, 3)[3].strip("[]").split(", ")

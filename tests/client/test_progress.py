@@ -1,0 +1,69 @@
+import json
+import os
+import select
+import sys
+from contextlib import nullcontext
+
+import pytest
+
+from solver_core import engine
+from solver_core.model.answer import Answer, Status
+from support.endless import endless
+from support.service import EXAMPLES, serving
+from surebound import progress
+from surebound.cli import main
+
+BLEND = str(EXAMPLES / "blend.mps")
+
+
+@pytest.fixture
+def on_terminal(monkeypatch):
+    """Runs the command with a pseudo-terminal as standard error, and gives what that received."""
+
+    def run(*arguments):
+        screen, device = os.openpty()
+        with open(screen, "rb", 0) as seen, open(device, "w") as terminal:
+            with monkeypatch.context() as patch:
+                patch.setattr(sys, "stderr", terminal)
+                assert main(["solve", BLEND, "--json", *arguments]) == 0
+            text = b""
+            while select.select([seen], [], [], 0.05)[0]:
+                text += seen.read(4096)
+        return text.decode()
+
+    return run
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    monkeypatch.setattr(engine, "solve", lambda *task: endless(*task, say=str))
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.05)
+
+
+@pytest.mark.parametrize("place", [nullcontext, serving])
+def test_long_work_shows_one_line_and_erases_it(slow, on_terminal, capsys, place):
+    with place() as address:
+        seen = on_terminal("--time-limit=0.8", *(["--server", address] if address else []))
+    *_, last, blank, rest = seen.split("\r")
+    assert "objective in [0, " in last
+    assert "ends done" in last
+    assert "\n" not in seen
+    assert (blank.strip(), rest) == ("", "")
+    assert len(blank) >= len(last.rstrip())
+    assert json.loads(capsys.readouterr().out)["stopped_by"] == "time_limit"
+
+
+def test_a_pipe_gets_nothing(slow, capsys):
+    assert main(["solve", BLEND, "--time-limit=0.3"]) == 0
+    assert capsys.readouterr().err == ""
+
+
+def test_short_work_shows_nothing(on_terminal, monkeypatch):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 60)  # however busy the machine is
+    assert on_terminal() == ""
+
+
+def test_a_narrow_line_drops_whole_parts():
+    answer = Answer(status=Status.FEASIBLE, objective=(1 / 3, 2 / 3))
+    assert "[0.333333333, 0.666666667]" in progress.line_of(answer, 2.5, 79)
+    assert progress.line_of(answer, 2.5, 30) == "2 s  width 3.3e-01"
