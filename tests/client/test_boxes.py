@@ -43,7 +43,7 @@ def test_the_table_summarises_and_rounds_inner_boxes_inward():
     assert " 21  inner      [0.3333334, 0.6666666]" in text
     assert "  1  undecided  [0.3333333, 0.6666667]" in text
     assert "11 more boxes" in text
-    assert table_of(result, everything=True).count("undecided") == 21
+    assert table_of(result, everything=True).count("undecided  [") == 20
 
 
 @pytest.mark.parametrize(

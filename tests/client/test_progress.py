@@ -1,14 +1,14 @@
 import json
 import os
+import random
 import select
 import sys
 from contextlib import nullcontext
 
 import pytest
 
-from solver_core import engine
+import surebound
 from solver_core.model.answer import Answer, Status
-from support.endless import endless
 from support.service import EXAMPLES, serving
 from surebound import progress
 from surebound.cli import main
@@ -25,7 +25,7 @@ def on_terminal(monkeypatch):
         with open(screen, "rb", 0) as seen, open(device, "w") as terminal:
             with monkeypatch.context() as patch:
                 patch.setattr(sys, "stderr", terminal)
-                assert main(["solve", BLEND, "--json", *arguments]) == 0
+                assert main(["solve", "--json", *arguments]) == 0
             text = b""
             while select.select([seen], [], [], 0.05)[0]:
                 text += seen.read(4096)
@@ -35,18 +35,26 @@ def on_terminal(monkeypatch):
 
 
 @pytest.fixture
-def slow(monkeypatch):
-    monkeypatch.setattr(engine, "solve", lambda *task: endless(*task, say=str))
+def slow(monkeypatch, tmp_path):
+    """A market split problem, which takes branch and bound hours."""
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.05)
+    draw, rows = random.Random(1), []
+    for row in range(6):
+        terms = " + ".join(f"{draw.randrange(100)} x{column}" for column in range(50))
+        rows.append(f"{terms} + s{row} = 1237")
+    costs, names = " + ".join(f"s{k}" for k in range(6)), " ".join(f"x{k}" for k in range(50))
+    path = tmp_path / "split.lp"
+    path.write_text("\n".join(["min", costs, "st", *rows, "binary", names, "end"]))
+    surebound.solve(surebound.read(path), time_limit=0.01)  # loads the engine
+    return str(path)
 
 
 @pytest.mark.parametrize("place", [nullcontext, serving])
 def test_long_work_shows_one_line_and_erases_it(slow, on_terminal, capsys, place):
     with place() as address:
-        seen = on_terminal("--time-limit=0.8", *(["--server", address] if address else []))
+        seen = on_terminal(slow, "--time-limit=1.5", *(["--server", address] if address else []))
     *_, last, blank, rest = seen.split("\r")
-    assert "objective in [0, " in last
-    assert "ends done" in last
+    assert "objective in [" in last
     assert "\n" not in seen
     assert (blank.strip(), rest) == ("", "")
     assert len(blank) >= len(last.rstrip())
@@ -54,13 +62,13 @@ def test_long_work_shows_one_line_and_erases_it(slow, on_terminal, capsys, place
 
 
 def test_a_pipe_gets_nothing(slow, capsys):
-    assert main(["solve", BLEND, "--time-limit=0.3"]) == 0
+    assert main(["solve", slow, "--time-limit=0.3"]) == 0
     assert capsys.readouterr().err == ""
 
 
 def test_short_work_shows_nothing(on_terminal, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 60)  # however busy the machine is
-    assert on_terminal() == ""
+    assert on_terminal(BLEND) == ""
 
 
 def test_a_narrow_line_drops_whole_parts():

@@ -55,7 +55,7 @@ def draw_bars(result: Result, shown: Ints, axes: Axes) -> None:
 
     def placed(values: Floats) -> Floats:
         lo, hi = scales[:, :1], scales[:, 1:]
-        return (np.clip(values, lo, hi) - lo) / (hi - lo)
+        return np.asarray((np.clip(values, lo, hi) - lo) / (hi - lo))
 
     handles: list[Any] = []
     for name, colour, height, values in layers:

@@ -46,7 +46,7 @@ def default_axes(result: Result) -> tuple[int, ...]:
     lower, upper = result.domains._box
     is_loose = ~np.isin(np.arange(len(lower)), result._outer)
     is_open = np.isinf(lower) | np.isinf(upper)
-    is_fixed = np.isclose(lower, upper, rtol=1e-9, atol=1e-9)
+    is_fixed = np.isclose(lower / 2, upper / 2, rtol=1e-9, atol=1e-9)  # halves cannot overflow
     return tuple(sorted(np.lexsort((is_open, is_fixed, is_loose))[:2].tolist()))
 
 
