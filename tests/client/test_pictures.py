@@ -118,3 +118,12 @@ def test_matplotlib_loads_late_and_pyplot_never():
         "print('matplotlib' in sys.modules); r.plot(); print('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False"] * 2
+
+
+def test_an_unbounded_paving_is_seen_from_near():
+    model = surebound.Model()
+    x, y = model.variable("x"), model.variable("y")
+    model.add(x * y >= 1)
+    (axes,) = surebound.solve(model, max_boxes=500).plot().axes
+    assert 2 < axes.get_xlim()[1] < 1000
+    assert "past the edge" in axes.get_title("left")

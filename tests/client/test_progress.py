@@ -75,3 +75,8 @@ def test_a_narrow_line_drops_whole_parts():
     answer = Answer(status=Status.FEASIBLE, objective=(1 / 3, 2 / 3))
     assert "[0.333333333, 0.666666667]" in progress.line_of(answer, 2.5, 79)
     assert progress.line_of(answer, 2.5, 30) == "2 s  width 3.3e-01"
+
+
+def test_ends_are_counted():
+    answer = Answer(status=Status.FEASIBLE, progress=(12, 3000))
+    assert progress.line_of(answer, 3, 79) == "3 s  12 of 3,000 ends done"

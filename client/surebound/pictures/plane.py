@@ -26,12 +26,13 @@ from surebound.pictures.style import (
 )
 from surebound.result import Result
 
-# In drawing order: what is proved lies on top.
-_COLOURS = {Kind.UNDECIDED: ORANGE, Kind.INNER: GREEN, Kind.EXISTS: RED, Kind.UNIQUE: BLUE}
+# In drawing order: the kinds that tend to be small lie on top.
+_COLOURS = {Kind.INNER: GREEN, Kind.UNDECIDED: ORANGE, Kind.EXISTS: RED, Kind.UNIQUE: BLUE}
 _TINY = 0.008  # of the view; a box this small both ways gets a dot
 _FEW = 200  # more dots than this are a curve or a border, and are drawn fine
 _MOST_VECTORS = 3_000  # past this, a layer is pixels even in SVG and PDF
-_UNSPLIT = 1e40  # the search leaves such ends alone, and they would dwarf all else
+_UNSPLIT = 1e40  # about where the search stops splitting
+_OUTSKIRTS = 5  # times the typical distance from the origin
 
 
 class _Layer(NamedTuple):
@@ -53,8 +54,7 @@ def default_axes(result: Result) -> tuple[int, ...]:
 def draw(result: Result, chosen: tuple[int, ...], axes: Axes) -> None:
     names, layers = result._declared.names, _layers(result, list(chosen))
     ends = np.concatenate([layer.ends for layer in layers])
-    if (np.abs(ends) < _UNSPLIT).any(axis=(0, 2)).all():
-        ends = np.where(np.abs(ends) < _UNSPLIT, ends, np.copysign(FAR, ends))
+    ends = np.stack([_without_outskirts(ends[:, axis]) for axis in (0, 1)], axis=1)
     view = np.array([extent(ends[:, axis].ravel(), 0.06) for axis in (0, 1)])
     handles = [_draw_layer(axes, layer, view) for layer in layers]
     if result.point is not None and not result.boxes:
@@ -80,6 +80,16 @@ def draw(result: Result, chosen: tuple[int, ...], axes: Axes) -> None:
     else:
         axes.set_ylabel(label(names[chosen[1]]), **VERBATIM)
     legend_below(axes, handles, 30)
+
+
+def _without_outskirts(ends: Floats) -> Floats:
+    """Boxes grow on their way to infinity, and the far ones would dwarf all else."""
+    sizes = np.abs(ends)
+    near = sizes[sizes < _UNSPLIT]
+    if len(near) in (0, sizes.size):
+        return ends
+    reach = _OUTSKIRTS * max(1.0, np.median(near)) if len(near) > _FEW else _UNSPLIT
+    return np.where(sizes < reach, ends, np.copysign(FAR, ends))
 
 
 def _layers(result: Result, chosen: list[int]) -> list[_Layer]:
