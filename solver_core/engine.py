@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solver_core import blas, registry
+from solver_core import blas, hints, registry
 from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
@@ -36,14 +36,16 @@ def narrow(
     problem: Problem, options: Options, budget: Budget, listener: Listener | None = None
 ) -> Answer:
     """Domains that hold every feasible point, for a bounded effort."""
-    return _run(narrow_domains, replace(problem, objective=None), options, budget, listener)
+    answer = _run(narrow_domains, replace(problem, objective=None), options, budget, listener)
+    return hints.about_floats(answer, problem, options, budget, narrow)
 
 
 def solve(
     problem: Problem, options: Options, budget: Budget, listener: Listener | None = None
 ) -> Answer:
     """The optimum if there is an objective, and else the solutions."""
-    return _run(_solve, problem, options, budget, listener)
+    answer = _run(_solve, problem, options, budget, listener)
+    return hints.about_floats(answer, problem, options, budget, narrow, solve)
 
 
 def _run(

@@ -18,6 +18,7 @@ _HOMES = {
     "SureboundError": "solver_core.model.errors",
     "check": "surebound.local",
     "connect": "surebound.remote",
+    "linprog": "surebound.scipy_adapter.linprog",
     "list_modules": "surebound.local",
     "narrow": "surebound.local",
     "narrow_many": "surebound.local",
@@ -53,6 +54,7 @@ if _TYPE_CHECKING:
     from surebound.remote import Connection as Connection
     from surebound.remote import connect as connect
     from surebound.result import Result as Result
+    from surebound.scipy_adapter.linprog import linprog as linprog
 else:
 
     def __dir__() -> list[str]:

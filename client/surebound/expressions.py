@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Op
-from surebound.interval import Interval, is_number
+from surebound.interval import Interval, is_number, is_pyinterval, own
 from surebound.user_numbers import ends, exact
 
 if TYPE_CHECKING:
@@ -27,8 +27,12 @@ class Operand:
     """The operators that single expressions and arrays of them share."""
 
     __slots__ = ()
-    __array_ufunc__ = None  # makes NumPy hand its operators over
     __array_priority__ = 1000
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        from surebound.ufuncs import apply  # which imports this module
+
+        return apply(ufunc.__name__, method, inputs, keywords)
 
     def __add__(self, other: Any) -> Any:
         return combine(Op.ADD, self, other)
@@ -184,8 +188,12 @@ class Constraint:
             return self._same_variable
         raise InputError(
             "a constraint is neither true nor false, so it cannot follow `if`, `and` or `or`: "
-            "give it to model.add(). In place of `a <= x <= b`, write x.between(a, b)"
+            "give it to model.add(), with when= if it has a condition. "
+            "In place of the chain `a <= x <= b`, write x.between(a, b)"
         )
+
+    def __iter__(self) -> NoReturn:
+        raise TypeError("comparisons are not a list to test or loop over: give them to model.add()")
 
     def __repr__(self) -> str:
         return "<surebound constraint>"
@@ -196,12 +204,13 @@ def is_scalar(value: Any) -> bool:
         return True
     if isinstance(value, Interval):
         return is_scalar(value.lower) and is_scalar(value.upper)
-    return is_number(value) or getattr(value, "shape", None) == ()
+    return is_number(value) or getattr(value, "shape", None) == () or is_pyinterval(value)
 
 
 def as_expression(value: Any) -> Expression:
     if isinstance(value, Expression):
         return value
+    value = own(value)
     low, high = ends(value, False, "a constant in an expression")
     if low == -math.inf or high == math.inf or low == math.inf or high == -math.inf:
         raise InputError("a constant in an expression is infinite")
@@ -215,7 +224,7 @@ def combine(op: Op, left: Any, right: Any) -> Any:
 
         return combine_arrays(op, left, right)
     first, second = as_expression(left), as_expression(right)
-    if op == Op.POW and not isinstance(right, Expression | Interval):
+    if op == Op.POW and not isinstance(own(right), Expression | Interval):
         exponent = exact(right, False, "an exponent")
         if exponent == int(exponent):
             if abs(int(exponent)) >= 2**31:

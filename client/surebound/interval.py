@@ -7,7 +7,7 @@ import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from solver_core.model.errors import InputError
 
@@ -39,8 +39,40 @@ class Interval(tuple[Any, Any]):
     def upper(self) -> Any:
         return self[1]
 
+    @staticmethod
+    def from_pyinterval(value: Any) -> Interval:
+        """The same range as a pyinterval value of one component."""
+        if not is_pyinterval(value):
+            raise InputError(f"a pyinterval value is needed, not {type(value).__name__}")
+        if not len(value):
+            raise InputError("the pyinterval value is empty, so it holds no number")
+        if len(value) > 1:
+            raise InputError(
+                f"{value!r:.80} is a union of {len(value)} components, but data must be one "
+                "range: use one component, or interval.hull([value])"
+            )
+        return Interval(*value[0])
+
+    def to_pyinterval(self) -> Any:
+        """This range as a pyinterval value. An end that is not a double is rounded outward."""
+        from solver_core.model.numbers import round_down, round_up
+
+        try:
+            from interval import interval
+        except ImportError as error:
+            raise ImportError(
+                'to_pyinterval needs pyinterval: pip install "setuptools<75" wheel, '
+                "then pip install --no-build-isolation pyinterval"
+            ) from error
+        if not (is_number(self[0]) and is_number(self[1])):
+            raise InputError("a pyinterval value cannot have arrays as its ends")
+        lower, upper = map(_plain, self)
+        return interval[round_down(_rational(lower)), round_up(_rational(upper))]
+
     def __contains__(self, item: object) -> bool:
         """Whether a number, or all of another interval, lies inside. Nothing is rounded."""
+        if is_pyinterval(item):
+            return all(Interval(*component) in self for component in cast(Any, item))
         if isinstance(item, Interval):
             return item[0] in self and item[1] in self
         if not is_number(item):
@@ -94,6 +126,16 @@ def is_number(value: object) -> bool:
     return isinstance(value, float | int | Decimal | Real)
 
 
+def is_pyinterval(value: object) -> bool:
+    """Told by its looks, so that pyinterval need not be installed."""
+    return isinstance(value, tuple) and hasattr(value, "Component")
+
+
+def own(value: Any) -> Any:
+    """A pyinterval value as an Interval, and anything else as it is."""
+    return Interval.from_pyinterval(value) if is_pyinterval(value) else value
+
+
 def is_nan(number: Any) -> bool:
     return number.is_nan() if isinstance(number, Decimal) else bool(number != number)
 
@@ -115,6 +157,11 @@ def _plain(number: Any) -> Any:
     if isinstance(number, Integral):
         return int(number)
     return float(number) if abs(number) == math.inf else Fraction(*number.as_integer_ratio())
+
+
+def _rational(number: Any) -> Any:
+    """Negating a Decimal would round it."""
+    return float(number) if number in (-math.inf, math.inf) else Fraction(number)
 
 
 def _text(number: Any, digits: int, rounding: str) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solver_core.model.arrays import Ints
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Exact, Numbers, Ranges, printed, representable
-from surebound.interval import Interval, is_nan, is_number
+from surebound.interval import Interval, is_nan, is_number, own
 
 Shape = tuple[int, ...]
 
@@ -48,6 +48,7 @@ def exact(number: Any, decimal: bool, place: str) -> Exact:
 
 def as_array(data: Any, place: str) -> NDArray[Any]:
     """An array of the very objects given. NumPy would round a long int that is beside a float."""
+    data = own(data)
     if isinstance(data, list | tuple | range) and not isinstance(data, Interval):
         if not any(isinstance(item, list | tuple | np.ndarray) for item in data):
             return np.fromiter(data, dtype=object, count=len(data))
@@ -65,6 +66,7 @@ def as_array(data: Any, place: str) -> NDArray[Any]:
 
 def vector(data: Any, size: int, decimal: bool, place: str) -> Ranges:
     """`size` entries from a vector, or from one number or interval that is repeated."""
+    data = own(data)
     if isinstance(data, Interval):
         low, high = (certain_vector(end, size, decimal, place) for end in data)
         return _ordered(low, high, place)
@@ -198,6 +200,7 @@ def _ranges(
 
 def ends(value: Any, decimal: bool, place: str) -> tuple[Exact, Exact]:
     """The ends of an interval, or a number twice."""
+    value = own(value)
     if not isinstance(value, Interval):
         number = exact(value, decimal, place)
         return number, number

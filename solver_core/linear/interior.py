@@ -26,9 +26,11 @@ def proposals(
     system, offset = program.system, float(program.offset)
     has_equalities = bool((system.sides.order == 0).any())
     tried: list[bytes] = []
+    steps = 0
 
     def proposal(iterate: Iterate, with_face: bool) -> Proposal:
         plain = Proposal("ipm", iterate.x[0], iterate.y[0], None, iterate.error[0] < _ROUGH)
+        plain = plain._replace(iterations=steps)
         if not with_face:
             return plain
         tight = iterate.tight[:, 0]
@@ -47,6 +49,7 @@ def proposals(
     ):
         if budget.stopped_by:
             break
+        steps += 1
         error = last.error[0]
         best = last if best is None or error < best.error[0] else best
         is_close = last.gap[0] <= tolerance * max(1, abs(last.value[0] + offset))

@@ -17,6 +17,7 @@ class Proposal(NamedTuple):
     # Which lower and which upper limits of (x, A x) bind. None while it is too early to tell.
     tight: Bools | None = None
     converged: bool = False  # as far as doubles can tell
+    iterations: int = 0
 
 
 def clipped(x: Floats, bounds: Bounds) -> Floats:

@@ -51,7 +51,11 @@ def solve_program(task: Task, program: Program) -> Answer:
     is_brief = not (objective or options.certificate or options.outer or options.inner)
     enclosure = Enclosure(program, tolerance)
     ladder = Ladder(enclosure, options.method, budget, BRIEF_WORK if is_brief else FULL_WORK)
-    answer = _climb(task, ladder, enclosure)
+    answer = replace(_climb(task, ladder, enclosure), iterations=ladder.iterations)
+    if objective and enclosure.point and enclosure.multipliers:
+        box = enclosure.multipliers.box
+        box = Box(-box.upper, -box.lower) if objective.maximize else box
+        answer = replace(answer, multipliers=box)
     if not enclosure.settled:
         answer = replace(answer, stopped_by=budget.stopped_by or Stop.PRECISION)
     if answer.domains and options.outer:

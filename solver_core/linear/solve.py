@@ -46,6 +46,7 @@ class Ladder:
         width, height = self._program.system.matrix.width, self._program.system.matrix.height
         self._start = Proposal("simplex", np.zeros(width), np.zeros(height))
         self._looks_solvable = False
+        self.iterations = 0
 
     def run(self) -> Enclosure:
         for _ in self.steps():
@@ -93,6 +94,7 @@ class Ladder:
         enclosure, program = self._enclosure, self._program
         for proposal in propose(program, enclosure.tolerance, self._budget):
             self._looks_solvable |= proposal.converged
+            self.iterations = max(self.iterations, proposal.iterations)
             self._remember(proposal)
             self._offer_directly(program.system, proposal, enclosure.offer_point)
             y = signed(proposal.y, program.system.sides)

@@ -102,6 +102,10 @@ class Answer:
     certificate: bytes | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()  # plain sentences for the user
     seconds: float = 0.0
+    # For the adapters, and not on the wire. Of a linear program with its relations as rows: the
+    # reduced costs and then the rows' multipliers that bound the optimum, in the objective's sense.
+    multipliers: Box | None = field(default=None, repr=False)
+    iterations: int = 0  # of the interior-point method
 
 
 def within_tolerance(lower: float, upper: float, tolerance: float) -> bool:

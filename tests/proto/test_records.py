@@ -30,7 +30,7 @@ def test_no_field_is_left_behind():
     options = {field.name for field in fields(Options)}
     assert options == set(records.OPTION_FIELDS) == set(pb.Options.DESCRIPTOR.fields_by_name)
     assert options == set(Keywords.__annotations__)
-    answer = {field.name for field in fields(Answer)}
+    answer = {field.name for field in fields(Answer)} - {"multipliers", "iterations"}
     assert answer == set(records.ANSWER_FIELDS) == set(pb.Result.DESCRIPTOR.fields_by_name)
 
 

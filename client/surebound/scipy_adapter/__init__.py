@@ -1,0 +1,1 @@
+"""`surebound.linprog`: SciPy's arguments in, and SciPy's result out."""
