@@ -99,8 +99,8 @@ def headline(result: Result, everything: bool = False) -> Iterator[tuple[str, st
         yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
     if result.boxes:
         counts = Counter(result.boxes.kinds)
-        census = ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
-        yield "boxes", f"{census} (no solution lies outside them)"
+        yield "boxes", ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
+        yield "", "no solution lies outside them"
     if resolution:
         yield "resolution", resolution
     if conflict := result.conflict:
