@@ -99,6 +99,10 @@ def _fields(answer: Answer, layout: _Layout) -> dict[str, Any]:
     matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, len(x))
     left = rows.upper.high.values - matrix.floats @ x
     above, below = x - variables.lower.values, variables.upper.values - x
+    # The caller's bounds on each semi-continuous variable are the sides of one of the first rows.
+    count = len(x) - size
+    semi = rows.columns[:count]
+    above[semi], below[semi] = x[semi] - rows.lower.low.values[:count], left[:count]
     residuals = left[inequalities], left[equalities], above[:size], below[:size]
     for part, residual, marginals in zip(
         _PARTS, residuals, _marginals(answer, layout), strict=True
