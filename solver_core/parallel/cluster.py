@@ -44,8 +44,8 @@ class Cluster:
                 _share(client, job, setting)
         except Exception as error:
             _log.warning("the Dask cluster failed a job, which goes on here: %r", error)
-        for _ in range(0 if job.is_stopped else pool.most_helpers()):
-            threading.Thread(target=pool.serve, args=(job, setting), daemon=True).start()
+        for rank in range(0 if job.is_stopped else pool.most_helpers()):
+            threading.Thread(target=pool.serve, args=(job, setting, rank), daemon=True).start()
 
     def _connected(self) -> "distributed.Client | None":
         with self._lock:

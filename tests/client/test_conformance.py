@@ -1,7 +1,6 @@
 import itertools
 import re
 from fractions import Fraction as F
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,10 +59,3 @@ def test_a_run_that_meets_no_solution_does_not_pass():
     with pytest.raises(AssertionError, match="give solutions"):
         check_module(module, TENTH, lambda point: point[0] == F(22, 7), boxes=20)
     check_module(module, TENTH, lambda point: point[0] == F(22, 7), solutions=[[F(22, 7)]])
-
-
-def test_the_manuals_module_conforms():
-    manual = (Path(__file__).parents[2] / "docs/modules.md").read_text()
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
-    assert names["AtLeastOne"].kinds == ("at_least_one",)

@@ -142,7 +142,7 @@ def test_only_the_chosen_variables_are_counted():
 
 def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
     parts, truth = chain(200, random.Random(8))
-    monkeypatch.setattr("solver_core.parallel._PATIENCE", 0)
+    monkeypatch.setattr("solver_core.parallel.job.PATIENCE", 0)
     answers = []
     for cores in ("1", "2"):
         monkeypatch.setenv("SUREBOUND_THREADS", cores)
