@@ -14,6 +14,7 @@ from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.ends import end_costs, narrow_ends
 from solver_core.linear.proposal import clipped, signed
 from solver_core.linear.solve import BRIEF_WORK, Ladder, is_proved_empty
+from solver_core.linear.tiny import dense_transpose, extremes_of
 from solver_core.model.answer import Status
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
@@ -91,14 +92,12 @@ class Hull:
     def _are_all_reached(self, extremes: dict[int, Floats]) -> bool:
         """Whether each old extreme, moved into the box and onto its end, still seems feasible."""
         (lower, upper), system = self._box, self._system
-        ends = np.flatnonzero(np.tile(lower < upper, 2))
+        ends = np.flatnonzero(np.concatenate([lower < upper] * 2))
         if not (len(ends) and extremes.keys() >= set(ends.tolist())):
             return False
         points = np.minimum(np.maximum([extremes[end] for end in ends.tolist()], lower), upper)
         points[np.arange(len(ends)), ends % len(lower)] = np.concatenate([lower, upper])[ends]
-        matrix = system.matrix
-        dense = np.zeros((matrix.width, matrix.height))
-        dense[matrix.columns, matrix.rows] = matrix.entries.values
+        dense = dense_transpose(system.matrix)
         sums, slack = points @ dense, _GOAL * (np.abs(points) @ np.abs(dense))
         holds = (system.sides.lower.values - slack <= sums) & (
             sums <= system.sides.upper.values + slack
@@ -109,6 +108,12 @@ class Hull:
     def _multipliers(self) -> Iterator[tuple[Ints, Floats]]:
         """Batches of ends and multipliers. Skips the ends that some point already reaches."""
         matrix, box = self._system.matrix, self._box
+        if self._may_go_on and (found := extremes_of(self._system)):
+            self._effort.spend(matrix, len(found.values))
+            self._estimates, self.extremes = found.values, dict(enumerate(found.points))
+            self._points.append(found.points.mean(axis=0))
+            yield np.arange(len(found.values)), found.multipliers
+            return
         least = np.concatenate([box.lower, -box.upper])
         waiting = np.flatnonzero(np.tile(box.lower < box.upper, 2))
         waiting = waiting[np.argsort(np.isfinite(least[waiting]), kind="stable")]
@@ -154,7 +159,7 @@ class Hull:
         """Climbs the ladder for the ends whose multipliers had to be exact to prove anything."""
         matrix, estimates = self._system.matrix, self._estimates
         least = np.concatenate([box.lower, -box.upper])
-        spared = _TOLERANCE * (1 + np.abs(np.nan_to_num(estimates, posinf=0)))
+        spared = _TOLERANCE * (1 + np.where(np.isfinite(estimates), np.abs(estimates), 0))
         for end in np.flatnonzero(least < estimates - spared):
             if not self._may_go_on:
                 break

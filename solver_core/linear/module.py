@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.budget import Budget
 from solver_core.linear.blocks import split
 from solver_core.linear.hull import Effort, Hull
-from solver_core.linear.program import Bounds
+from solver_core.linear.program import Bounds, Matrix
 from solver_core.linear.relaxation import Halves
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
@@ -38,23 +38,30 @@ class _Block:
     def __init__(self, rows: Rows) -> None:
         self.variables, columns = np.unique(rows.columns, return_inverse=True)
         self._rows = replace(rows, columns=columns.astype(np.int32))
-        self._halves = Halves.of(self._rows)
+        self._halves = Halves.of(self._rows) if rows.coefficients.uncertain.any() else None
         self._left: Box | None = None
         self._extremes: dict[int, Floats] = {}
 
     def contract(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
         left = self._left
-        inside = left and (left.lower <= box.lower).all() and (box.upper <= left.upper).all()
-        if left and inside and not shrank(left, box):
+        is_inside = left and ((left.lower <= box.lower) & (box.upper <= left.upper)).all()
+        if left and is_inside and not shrank(left, box):
             return box
-        if self._halves.signless(box).any():
+        if self._halves and self._halves.signless(box).any():
             self._left = self._over_signs(box, effort, budget)
             return self._left
-        hull = Hull(*self._halves.relaxed(box), box, effort, budget)
+        hull = Hull(*self._relaxed(box), box, effort, budget)
         narrowed = hull.narrow(self._extremes)
         self._extremes = hull.extremes
         self._left = None if left is None and narrowed and hull.is_empty_by_a_hair() else narrowed
         return self._left
+
+    def _relaxed(self, box: Box) -> tuple[Matrix, Bounds]:
+        if self._halves:
+            return self._halves.relaxed(box)
+        rows = self._rows
+        matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, len(self.variables))
+        return matrix, Bounds(rows.lower.low, rows.upper.high)
 
     def _over_signs(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
         """Uncertain rows meet variables of either sign (6.5): chords first, then a short search."""
@@ -87,7 +94,8 @@ class _Blocks:
             if effort.left <= 0 or budget.stopped_by:
                 break
             if index not in self._blocks:
-                self._blocks[index] = _Block(self._rows.take(members))
+                is_whole = len(members) == len(self._rows)
+                self._blocks[index] = _Block(self._rows if is_whole else self._rows.take(members))
             block = self._blocks[index]
             own = block.variables
             narrowed = block.contract(Box(lower[own], upper[own]), effort, budget)

@@ -2,6 +2,7 @@ import random
 from fractions import Fraction
 
 import numpy as np
+from scipy.optimize import linprog
 
 from solver_core.budget import Budget
 from solver_core.linear.blocks import split
@@ -47,3 +48,25 @@ def test_a_block_that_is_infeasible_by_a_hair_is_empty():
     sides = [(1 + Fraction(1, 10**25), INF), (-INF, 2)]
     assert contract([[1, 1], [2, 2]], sides, [FREE] * 2) is None
     assert contract([[1, 1], [2, 2]], [(1, INF), (-INF, 2)], [FREE] * 2) is not None
+
+
+def test_a_tiny_bounded_block_gets_its_hull():
+    rng = np.random.default_rng(0)
+    for case in range(40):
+        width = int(rng.integers(2, 5))
+        rows = rng.choice([-3, -1, 1, 1, 2, 7], (3, width))
+        point = rng.integers(-2, 3, width)
+        low, high = rows @ point - rng.integers(0, 3, 3), rows @ point + rng.integers(0, 3, 3)
+        sides = list(zip(low.tolist(), high.tolist(), strict=True))
+        box = contract(rows.tolist(), sides, [(-2, 2)] * width)
+        assert ((box.lower <= point) & (point <= box.upper)).all(), case
+        least = [
+            linprog(costs, np.vstack([rows, -rows]), np.append(high, -low), bounds=(-2, 2)).fun
+            for costs in np.vstack([np.eye(width), -np.eye(width)])
+        ]
+        assert np.allclose(np.append(box.lower, -box.upper), least, atol=1e-7), case
+
+
+def test_a_tiny_bounded_block_that_is_infeasible_by_a_hair_is_empty():
+    sides = [(1 + Fraction(1, 10**25), INF), (-INF, 2)]
+    assert contract([[1, 1], [2, 2]], sides, [(0, 1)] * 2) is None
