@@ -58,7 +58,7 @@ class Router:
                     continue
                 if budget.stopped_by:
                     return box
-                narrowed = self._intersect(box, contractor.contract(box, budget))
+                narrowed = self._intersect(box, contractor.contract(box, budget), bool(left_by))
                 if narrowed is None:
                     return None
                 box = left_by[name] = narrowed
@@ -67,9 +67,11 @@ class Router:
                 break
         return box
 
-    def _intersect(self, box: Box, other: Box | None) -> Box | None:
-        if other is None or (other is box and not self._integer.any()):
-            return other
+    def _intersect(self, box: Box, other: Box | None, is_rounded: bool) -> Box | None:
+        if other is None:
+            return None
+        if is_rounded and _same(box, other):
+            return box  # itself, so that `shrank` has nothing to compute
         # Unlike maximum and minimum, these take a NaN to mean no news.
         lower, upper = np.fmax(box.lower, other.lower), np.fmin(box.upper, other.upper)
         return rounded_inward(lower, upper, self._integer)
@@ -97,18 +99,22 @@ def shrank(before: Box, after: Box) -> bool:
     if before is after:
         return False
     with np.errstate(invalid="ignore", over="ignore", under="ignore"):
-        share = NOTICEABLE * before.upper - NOTICEABLE * before.lower
-        for old, new in zip(before, after, strict=True):
-            size = np.abs(new)
-            enough = np.where(np.isfinite(share), share, NOTICEABLE * np.maximum(size, 1))
-            if (np.abs(new - old) > np.maximum(enough, NOISE * size)).any():
-                return True
-    return False
+        new = np.array(after)
+        share, size = NOTICEABLE * before.upper - NOTICEABLE * before.lower, np.abs(new)
+        enough = np.where(np.isfinite(share), share, NOTICEABLE * np.maximum(size, 1))
+        return bool(np.count_nonzero(np.abs(new - before) > np.maximum(enough, NOISE * size)))
+
+
+def _same(box: Box, other: Box) -> bool:
+    return box is other or (
+        box.lower.tobytes() == other.lower.tobytes()
+        and box.upper.tobytes() == other.upper.tobytes()
+    )
 
 
 def rounded_inward(lower: Floats, upper: Floats, integer: Bools) -> Box | None:
-    if integer.any():
+    if np.count_nonzero(integer):
         lower = np.where(integer, np.ceil(lower) + 0.0, lower)
         upper = np.where(integer, np.floor(upper), upper)
     empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-    return None if empty.any() else Box(lower, upper)
+    return None if np.count_nonzero(empty) else Box(lower, upper)

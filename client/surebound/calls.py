@@ -23,6 +23,8 @@ from surebound.result import Result, result_of
 
 Job = Literal["narrow", "solve"]
 
+_DEFAULTS = Options()
+
 
 class Question(NamedTuple):
     job: Job
@@ -137,7 +139,7 @@ def problem_of(model: Model, taker: str) -> Problem:
 
 
 def question_of(job: Job, model: Model, taker: str, keywords: Keywords) -> Question:
-    problem, options = problem_of(model, taker), options_of(keywords)
+    problem, options = problem_of(model, taker), options_of(keywords) if keywords else _DEFAULTS
     options.outer_indices(problem)  # refuses an unknown name
     return Question(job, problem, options)
 

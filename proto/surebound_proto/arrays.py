@@ -1,6 +1,7 @@
 """Arrays and exact numbers, to and from their bytes on the wire."""
 
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,25 @@ from solver_core.model.validation import MAX_FRACTION_BITS
 from surebound_proto import solver_pb2 as pb
 
 
+@cache
+def _on_the_wire(item: type[np.generic]) -> np.dtype[Any]:
+    return np.dtype(item).newbyteorder("<")
+
+
 def pack(array: NDArray[Any], item: type[np.generic]) -> bytes:
-    return array.astype(np.dtype(item).newbyteorder("<"), copy=False).tobytes()
+    return array.astype(_on_the_wire(item), copy=False).tobytes()
 
 
 def unpack(data: bytes, item: type[np.generic], place: str) -> NDArray[Any]:
     """A copy, so that it is writable and aligned like any other array."""
-    wire = np.dtype(item).newbyteorder("<")
+    wire = _on_the_wire(item)
     if len(data) % wire.itemsize:
         raise InputError(f"{place} has {len(data)} bytes, which is no whole number of {wire.name}")
     return np.frombuffer(data, wire).astype(item)
 
 
 def pack_flags(flags: Bools) -> bytes:
-    return flags.tobytes() if flags.any() else b""
+    return flags.tobytes() if np.count_nonzero(flags) else b""
 
 
 def unpack_flags(data: bytes, length: int) -> Bools:
@@ -44,8 +50,8 @@ def write_numbers(numbers: Numbers, message: pb.Numbers) -> None:
 
 def read_numbers(message: pb.Numbers, place: str) -> Numbers:
     values = unpack(message.values, np.float64, f"{place}.values")
-    decimal = unpack_flags(message.decimal, len(values))
-    if len(decimal) == len(values):
+    decimal = unpack_flags(flags := message.decimal, len(values))
+    if flags and len(decimal) == len(values):
         decimal &= np.isfinite(values)  # a sender may flag a whole array, infinities included
     return Numbers(values, decimal, _read_fractions(message, place))
 
@@ -67,6 +73,8 @@ def _pack_integer(number: int) -> bytes:
 
 
 def _read_fractions(message: pb.Numbers, place: str) -> dict[int, Fraction]:
+    if not (message.fraction_indices or message.numerators or message.denominators):
+        return {}
     indices = unpack(message.fraction_indices, np.int64, f"{place}.fraction_indices").tolist()
     if not len(indices) == len(message.numerators) == len(message.denominators):
         raise InputError(f"{place} needs one numerator and one denominator for each fraction index")

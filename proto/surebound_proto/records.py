@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,11 +153,18 @@ ANSWER_FIELDS = {
 }
 
 
+_DEFAULTS = Options()
+
+
 def encode_options(options: Options) -> pb.Options:
+    if options == _DEFAULTS:
+        return pb.Options()
     return pb.Options(**_encoded(options, OPTION_FIELDS))
 
 
 def decode_options(message: pb.Options) -> Options:
+    if not message.ByteSize():
+        return _DEFAULTS
     return Options(**_decoded(message, OPTION_FIELDS))
 
 
@@ -191,8 +198,14 @@ def _encoded(record: object, fields: Mapping[str, Codec]) -> dict[str, Any]:
 
 def _decoded(message: Message, fields: Mapping[str, Codec]) -> dict[str, Any]:
     """An unset field is left to the record's default."""
+    optional = _with_presence(type(message))
     return {
         name: codec.decode(getattr(message, name))
         for name, codec in fields.items()
-        if not message.DESCRIPTOR.fields_by_name[name].has_presence or message.HasField(name)
+        if name not in optional or message.HasField(name)
     }
+
+
+@cache
+def _with_presence(kind: type[Message]) -> frozenset[str]:
+    return frozenset(field.name for field in kind.DESCRIPTOR.fields if field.has_presence)

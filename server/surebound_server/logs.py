@@ -35,17 +35,16 @@ class _Writer(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines: queue.Queue[bytes | None] = queue.Queue(_BACKLOG)
+        self._lines: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
 
     def emit(self, record: logging.LogRecord) -> None:
-        with suppress(queue.Full):
-            self._lines.put_nowait(f"{self.format(record)}\n".encode())
+        if self._lines.qsize() < _BACKLOG:
+            self._lines.put(f"{self.format(record)}\n".encode())
 
     def close(self) -> None:
-        with suppress(queue.Full):
-            self._lines.put_nowait(None)
+        self._lines.put(None)
         self._thread.join(1)
         super().close()
 

@@ -53,8 +53,8 @@ def lift(problem: Problem) -> Lifted:
     kept[[row.relation for row in rows if not row.redundant]] = False
     remaining = np.flatnonzero(kept)
     if rows:
-        changes = replace(problem, rows=_with_rows(problem, rows))
-        lifted = replace(changes, relations=relations.take(remaining), objective=objective)
+        more, fewer = _with_rows(problem, rows), relations.take(remaining)
+        lifted = replace(problem, rows=more, relations=fewer, objective=objective)
     else:
         lifted = (
             problem if objective is problem.objective else replace(problem, objective=objective)
@@ -85,10 +85,11 @@ def _read_forms(problem: Problem, roots: Ints) -> dict[int, Form]:
         for scalar in form.values():
             if isinstance(scalar, Span):
                 scalar.count_use()
-    used_elsewhere = needed_by(graph, np.delete(roots, list(forms)))
-    for node, scalar in reader.constants.items():
-        if isinstance(scalar, Span) and used_elsewhere[node]:
-            scalar.mark_dependent()
+    if spans := {node: each for node, each in reader.constants.items() if isinstance(each, Span)}:
+        used_elsewhere = needed_by(graph, np.delete(roots, list(forms)))
+        for node, span in spans.items():
+            if used_elsewhere[node]:
+                span.mark_dependent()
     return forms
 
 
@@ -129,22 +130,27 @@ def _with_rows(problem: Problem, rows: list[_Row]) -> Rows:
     old = problem.rows
     lengths = np.cumsum([len(row.coefficients) for row in rows], dtype=np.int64)
     columns = np.array([column for row in rows for column in row.coefficients], dtype=np.int32)
-    coefficients = Ranges.of([pair for row in rows for pair in row.coefficients.values()])
+    coefficients = [pair for row in rows for pair in row.coefficients.values()]
     return Rows(
         old.names + tuple(problem.relations.names[row.relation] for row in rows),
         np.concatenate([old.starts, old.starts[-1] + lengths]),
         np.concatenate([old.columns, columns]),
-        Ranges.join([old.coefficients, coefficients]),
-        Ranges.join([old.lower, Ranges.of([row.lower for row in rows])]),
-        Ranges.join([old.upper, Ranges.of([row.upper for row in rows])]),
+        _extended(old.coefficients, coefficients),
+        _extended(old.lower, [row.lower for row in rows]),
+        _extended(old.upper, [row.upper for row in rows]),
     )
+
+
+def _extended(old: Ranges, pairs: list[Ends]) -> Ranges:
+    return Ranges.join([old, Ranges.of(pairs)]) if len(old) else Ranges.of(pairs)
 
 
 def _shifted(pair: Ends, shift: tuple[Fraction | int, Fraction | int]) -> Ends:
     """The sum of two ranges. The floats in `pair` are infinities, and stay."""
+    if not any(shift):
+        return pair
     low, high = (
-        end if isinstance(end, float) or not step else end + step
-        for end, step in zip(pair, shift, strict=True)
+        end if isinstance(end, float) else end + step for end, step in zip(pair, shift, strict=True)
     )
     return low, high
 
