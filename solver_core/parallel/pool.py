@@ -40,18 +40,18 @@ def share_cores(spare: Callable[[], int]) -> None:
 
 def serve(job: Job, setting: bytes, rank: int) -> None:
     """Feeds one helper, which needs more than `rank` spare cores."""
-    if not ((_pool.idle or job.lasts()) and _gets_core(job, rank)):
+    if not ((_pool.has_helpers or job.lasts()) and _gets_core(job, rank)):
         return
     helper = None
     try:
-        if helper := _pool.hire():
+        if helper := _pool.hire(job):
             helper.connection.send(setting)
             helper.connection.recv()
             while _gets_core(job, rank) and (index := job.lend()) is not None:
                 _run(job, index, helper.connection)
             helper.connection.send(pickle.dumps((None, None)))  # frees the job's memory
             helper.connection.recv()
-            _pool.idle.append(helper)
+            _pool.release(helper)
     except (OSError, EOFError):
         if helper:
             _pool.dismiss(helper)
@@ -99,21 +99,33 @@ class _Pool:
         self.forget()
 
     def forget(self) -> None:
-        self.idle: list[_Helper] = []
+        self._idle: list[_Helper] = []
         self._all: set[_Helper] = set()
-        self._lock = threading.Lock()
+        self._changed = threading.Condition()
 
-    def hire(self) -> _Helper | None:
-        with self._lock:
-            while self.idle:
-                helper = self.idle.pop()
-                if helper.process.poll() is None:
+    @property
+    def has_helpers(self) -> bool:
+        return any(helper.process.poll() is None for helper in tuple(self._all))
+
+    def hire(self, job: Job) -> _Helper | None:
+        """Waits while the job goes on: a helper may still be starting, or leaving the last job."""
+        with self._changed:
+            while not job.is_stopped:
+                while self._idle:
+                    helper = self._idle.pop()
+                    if helper.process.poll() is None:
+                        return helper
+                    self.dismiss(helper)
+                if len(self._all) < cores() - 1:
+                    self._all.add(helper := _Helper())
                     return helper
-                self.dismiss(helper)
-            if len(self._all) >= cores() - 1:
-                return None
-            self._all.add(helper := _Helper())
-            return helper
+                self._changed.wait(POLL)
+        return None
+
+    def release(self, helper: _Helper) -> None:
+        with self._changed:
+            self._idle.append(helper)
+            self._changed.notify()
 
     def dismiss(self, helper: _Helper) -> None:
         helper.process.kill()
