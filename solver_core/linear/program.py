@@ -13,6 +13,17 @@ from scipy import sparse
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.numbers import Numbers, representable
 from solver_core.model.problem import entries_of
+from solver_core.native import _sums
+
+
+def entries_on(starts: Ints, columns: Ints, kept: Bools) -> tuple[Ints, Ints, Ints]:
+    """The starts and renumbered columns of the kept columns alone, and which entries they have."""
+    new_starts, entries = np.empty(len(starts), np.int64), np.empty(len(columns), np.int64)
+    _sums.entries_on(starts, columns, kept, new_starts, entries)
+    entries, chosen = entries[: new_starts[-1]], kept.nonzero()[0]
+    numbers = np.empty(len(kept), dtype=np.int32)
+    numbers[chosen] = np.arange(len(chosen))
+    return new_starts, numbers.take(columns[entries]), entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +44,9 @@ class Matrix:
 
     @staticmethod
     def row(entries: Numbers) -> Matrix:
-        columns = np.flatnonzero(entries.values).astype(np.int32)
-        return Matrix(np.array([0, len(columns)]), columns, entries.take(columns), len(entries))
+        columns = (entries.values != 0).nonzero()[0]
+        kept = entries if len(columns) == len(entries) else entries.take(columns)
+        return Matrix(np.array([0, len(columns)]), columns.astype(np.int32), kept, len(entries))
 
     @property
     def height(self) -> int:
@@ -70,6 +82,10 @@ class Matrix:
         kept = new_columns >= 0
         starts = np.concatenate([[0], np.cumsum(kept)])[starts]
         return Matrix(starts, new_columns[kept], self.entries.take(entries[kept]), len(columns))
+
+    def on_columns(self, kept: Bools) -> Matrix:
+        starts, columns, entries = entries_on(self.starts, self.columns, kept)
+        return Matrix(starts, columns, self.entries.take(entries), int(np.count_nonzero(kept)))
 
     def widened(self, column: Floats) -> Matrix:
         rows = np.flatnonzero(column)
@@ -150,8 +166,12 @@ class Program:
         """The points that cost at most the level. A cut beyond the doubles' range is `rounded`."""
         system, cut = self.system, level - self.offset
         side = Bounds.at_most(Numbers.of([cut if representable(cut) else rounded(cut)]))
-        matrix = system.matrix.stack(Matrix.row(self.costs))
+        matrix = system.matrix.stack(self.cost_row)
         return System(matrix, Bounds.join(system.sides, side), system.bounds)
+
+    @cached_property
+    def cost_row(self) -> Matrix:
+        return Matrix.row(self.costs)
 
     @cached_property
     def dual(self) -> System:

@@ -99,7 +99,8 @@ def _answer(task: Task, enclosure: Enclosure, known: Box | None, propagate: bool
         point=point.box if point else None,
         modules={"ipm": rows} | ({"propagation": rows} if propagate else {}),
         proofs=_provenances(feasible=point),
-        stably_feasible=point is not None and is_interior(enclosure.program.system, point.box),
+        stably_feasible=point is not None
+        and (point.is_interior or is_interior(enclosure.program.system, point.box)),
     )
     if objective is None:
         return answer

@@ -199,7 +199,7 @@ def _check_length(items: Sized, length: int, array: str) -> None:
 
 
 def _refuse(wrong: Bools, place: Place, cause: str) -> None:
-    if wrong.any():
+    if np.count_nonzero(wrong):  # far cheaper to call than any()
         raise InputError(f"{place(int(wrong.argmax()))} {cause}")
 
 

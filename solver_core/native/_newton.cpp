@@ -232,6 +232,9 @@ NB_MODULE(_newton, module) {
             a.by_columns = &transposed;
         }, nb::keep_alive<1, 2>())
         .def("equilibrate", equilibrate, in, out, out, free)
+        .def("transpose", transpose, out, out, out, free)
+        .def("pick_disjoint", pick_disjoint, in, out, free)
+        .def("couplings", couplings, in, out, out, free)
         .def("form_upper", form_upper, in, in, in, in, out, free);
     nb::class_<Head>(module, "Head")
         .def(nb::init<In<int64_t>, In<int32_t>>())

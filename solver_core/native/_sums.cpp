@@ -178,6 +178,7 @@ INLINE_FMA double least_sum(const double* lows, const double* highs, const doubl
     for (std::size_t j = 0; j < width; ++j) {
         const double low = lows[j], high = highs[j];
         if (!(low <= high)) return -kInfinity;
+        if (low >= 0 && lower[j] == 0) continue;
         double term = kInfinity;
         if (high >= 0)
             term = std::min(multiply_down(std::max(low, 0.0), lower[j]), multiply_down(high, lower[j]));
@@ -204,6 +205,70 @@ void least_sums(In<double> w_lower, In<double> w_upper, In<double> lower, In<dou
                            upper.data(), width);
 }
 
+// A·x - b, or Aᵀ·x - b, in plain doubles and with no tails, over all x within `radius` of `head`.
+// `widest` gets the largest |a|·radius of each row, roughly.
+//
+// A sum of k products errs by k·2^-53 of its terms' sizes to first order, and an entry is within
+// 2^-53 of its double. So a radius widened by (k + 4)·2^-52·(|head| + radius) covers both, and the
+// rounding of the radii's own sum; b is one more term. An entry or a product that underflows errs
+// by under kSmallest, times |x| at most, which `floor` covers many times over.
+void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
+                     bool transposed, In<double> head, In<double> radius, In<double> b,
+                     Out<double> lower, Out<double> upper, Out<double> widest) {
+    const std::size_t height = starts.size() - 1, inputs = head.size(), outputs = lower.size();
+    if (radius.size() != inputs || upper.size() != outputs || widest.size() != height ||
+        b.size() != outputs || (transposed ? inputs : outputs) != height)
+        throw std::invalid_argument("the arrays differ in length");
+    const double *a = values.data(), *x = head.data(), *r = radius.data(), terms = inputs + 4.0;
+    const std::int32_t* at = columns.data();
+    std::vector<double> spread(inputs);
+    double floor = 1, *centres = lower.data(), *errors = upper.data();
+    for (std::size_t j = 0; j < inputs; ++j) {
+        const double size = std::fabs(x[j]) + r[j];
+        spread[j] = size == 0 ? 0 : r[j] + terms * 0x1p-52 * size + 0x1p-1000;
+        floor += size;
+    }
+    floor *= terms * 0x1p-1000;
+    for (std::size_t i = 0; i < outputs; ++i)
+        centres[i] = -b(i), errors[i] = terms * 0x1p-52 * std::fabs(b(i));
+    for (std::size_t i = 0; i < height; ++i) {
+        const auto start = starts(i), stop = starts(i + 1);
+        double centre = 0, error = 0, most = 0;
+        if (transposed) {
+            const double factor = x[i], reach = spread[i];
+            for (auto p = start; p < stop; ++p)
+                centres[at[p]] += a[p] * factor, errors[at[p]] += std::fabs(a[p]) * reach;
+        } else {
+            for (auto p = start; p < stop; ++p) {
+                const double term = std::fabs(a[p]) * spread[at[p]];
+                centre += a[p] * x[at[p]], error += term, most = std::max(most, term);
+            }
+            centres[i] += centre, errors[i] += error;
+        }
+        widest(i) = most;
+    }
+    for (std::size_t i = 0; i < outputs; ++i) {
+        const double centre = std::isfinite(centres[i]) ? centres[i] : NAN;
+        const double error = errors[i] + floor;
+        lower(i) = add_down(centre, -error), upper(i) = add_up(centre, error);
+    }
+}
+
+// Lists the entries in the kept columns, and where each row's begin. `entries` has room for all.
+void entries_on(In<std::int64_t> starts, In<std::int32_t> columns, In<bool> kept,
+                Out<std::int64_t> new_starts, Out<std::int64_t> entries) {
+    if (new_starts.size() != starts.size() || entries.size() != columns.size())
+        throw std::invalid_argument("the arrays differ in length");
+    const std::int32_t* at = columns.data();
+    const bool* is_kept = kept.data();
+    std::int64_t count = 0, entry = 0, *out = entries.data();
+    for (std::size_t row = 0; row < starts.size(); ++row) {
+        for (const auto stop = starts(row); entry < stop; ++entry)
+            out[count] = entry, count += is_kept[at[entry]];
+        new_starts(row) = count;
+    }
+}
+
 }  // namespace
 
 NB_MODULE(_sums, module) {
@@ -211,5 +276,8 @@ NB_MODULE(_sums, module) {
     const auto out = nb::arg().noconvert();
     module.def("residuals", residuals, in, in, in, in, in, in, in, in, in, in, in, out, out,
                WithoutGil());
+    module.def("rough_residuals", rough_residuals, in, in, in, in, in, in, in, out, out, out,
+               WithoutGil());
+    module.def("entries_on", entries_on, in, in, in, out, out, WithoutGil());
     module.def("least_sums", least_sums, in, in, in, in, out, WithoutGil());
 }

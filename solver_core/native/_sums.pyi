@@ -1,4 +1,4 @@
-from solver_core.model.arrays import Floats, Ints
+from solver_core.model.arrays import Bools, Floats, Ints
 
 def residuals(
     starts: Ints,
@@ -18,4 +18,20 @@ def residuals(
 ) -> None: ...
 def least_sums(
     w_lower: Floats, w_upper: Floats, lower: Floats, upper: Floats, out: Floats, /
+) -> None: ...
+def entries_on(
+    starts: Ints, columns: Ints, kept: Bools, new_starts: Ints, entries: Ints, /
+) -> None: ...
+def rough_residuals(
+    starts: Ints,
+    columns: Ints,
+    values: Floats,
+    transposed: bool,
+    head: Floats,
+    radius: Floats,
+    b: Floats,
+    lower: Floats,
+    upper: Floats,
+    widest: Floats,
+    /,
 ) -> None: ...

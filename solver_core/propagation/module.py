@@ -7,7 +7,10 @@ from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
 from solver_core.native import _intervals
-from solver_core.propagation.arrays import graph_arrays, row_arrays
+from solver_core.propagation.arrays import Ends, graph_arrays, row_arrays
+
+_NO_NODES, _NO_ENDS = np.zeros(0, dtype=np.int32), (np.zeros(0), np.zeros(0))
+_NO_GRAPH = (np.zeros(0, dtype=np.uint8), _NO_NODES, _NO_NODES, _NO_ENDS)
 
 
 class Propagation:
@@ -25,6 +28,12 @@ class Propagator:
 
     def __init__(self, network: _intervals.Network) -> None:
         self._network = network
+
+    @staticmethod
+    def of_rows(rows: tuple[Ints, Ints, Ends, Ends], width: int) -> "Propagator":
+        """For rows alone, laid out as by `row_arrays`, over continuous variables."""
+        integer = np.zeros(width, dtype=bool)
+        return Propagator(_intervals.Network(integer, rows, _NO_GRAPH, _NO_NODES, _NO_ENDS))
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
         lower, upper = box.lower.copy(), box.upper.copy()

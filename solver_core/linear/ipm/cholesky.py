@@ -87,12 +87,12 @@ class Sparse:
 class DenseTail:
     """For heavy fill: eliminates the sparse leading columns, and leaves the rest to LAPACK.
 
-    `starts` and `rows` are the pattern of those columns, once the rows of A are in `order`.
+    The rows of A come already put in `order`. `starts` and `rows` are the pattern of those columns.
     """
 
     def __init__(self, matrix: FloatMatrix, order: Ints, starts: Ints, rows: Ints) -> None:
         self._size = size = len(starts) - 1
-        self._matrix = FloatMatrix.of(matrix.scipy[order]) if size else matrix
+        self._matrix = matrix
         self._order = order
         self._head = _newton.Head(starts, rows)
         rest = matrix.height - size
@@ -178,6 +178,8 @@ def choose_factor(matrix: FloatMatrix) -> Factor:
 
 def _by_fill(matrix: FloatMatrix) -> Factor:
     height = matrix.height
+    if height > _FEW_ROWS / 3 and (factor := _diagonal_first(matrix)):
+        return factor
     if height <= _FEW_ROWS:
         return DenseTail(matrix, np.arange(height), np.zeros(1, np.int64), np.zeros(0, np.int32))
     simple = Sparse(matrix)
@@ -185,7 +187,27 @@ def _by_fill(matrix: FloatMatrix) -> Factor:
         return simple
     starts, rows = simple.pattern.indptr, simple.pattern.indices
     size = _cheapest_head(starts, rows)
-    return DenseTail(matrix, simple.order, starts[: size + 1], rows[: starts[size]])
+    return DenseTail(
+        matrix.reordered(simple.order) if size else matrix,
+        simple.order if size else np.arange(height),
+        starts[: size + 1],
+        rows[: starts[size]],
+    )
+
+
+def _diagonal_first(matrix: FloatMatrix) -> Factor | None:
+    """Rows that share no column give a diagonal block. If few rows remain, no search is needed."""
+    picked = np.empty(matrix.height, dtype=bool)
+    matrix.native.pick_disjoint(np.argsort(np.diff(matrix.starts), kind="stable"), picked)
+    size = int(np.count_nonzero(picked))
+    rest = matrix.height - size
+    if not 0 < rest <= 1.5 * size or rest * max(rest, size / 4) > 16 * len(matrix.values):
+        return None
+    order = np.argsort(~picked, kind="stable")
+    matrix = matrix.reordered(order)
+    starts, rows = np.empty(size + 1, dtype=np.int64), np.empty(size * rest, dtype=np.int32)
+    matrix.native.couplings(matrix.transposed.native, starts, rows)
+    return DenseTail(matrix, order, starts, rows[: starts[-1]])
 
 
 def _cheapest_head(starts: Ints, rows: Ints) -> int:

@@ -11,6 +11,7 @@ from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Bools, Floats
 
 _ESCAPED = 1e13
+_ASIDE = 2.0**-100  # of the largest x: too small to matter, yet strictly within the bound
 
 
 @dataclass(eq=False, slots=True)
@@ -44,7 +45,12 @@ class Iterate:
     @property
     def x(self) -> Floats:
         width = self.program.matrix.width
-        return self.point.v[:, :width] * self.program.primal_unit[:width]
+        x, kept = self.point.v[:, :width] * self.program.primal_unit[:width], self.program.kept
+        if kept is None:
+            return x
+        whole = np.full(len(kept), _ASIDE * np.abs(x).max())
+        whole[kept] = x[0]
+        return whole[None]
 
     @property
     def y(self) -> Floats:
@@ -61,7 +67,12 @@ class Iterate:
         tight = np.zeros((2, *self.point.v.shape), dtype=bool)
         sides = (program.signs < 0).astype(int)
         tight[sides, :, program.owners] = (self.point.t < self.point.z).T
-        return tight
+        if program.kept is None:
+            return tight
+        here = np.concatenate([program.kept, np.ones(program.matrix.height, dtype=bool)])
+        whole = np.zeros((2, 1, len(here)), dtype=bool)
+        whole[0], whole[:, :, here] = True, tight
+        return whole
 
     @property
     def diverging(self) -> NDArray[np.str_]:

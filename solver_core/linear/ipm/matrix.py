@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from solver_core.model.arrays import Floats, Ints
+from solver_core.linear.program import entries_on
+from solver_core.model.arrays import Bools, Floats, Ints
+from solver_core.model.problem import entries_of
 from solver_core.native import _newton
 
 _CACHED = 100_000  # entries of a vector that scattered access still finds in the cache
@@ -28,13 +30,27 @@ class FloatMatrix:
         matrix.sum_duplicates()
         return FloatMatrix(matrix.indptr, matrix.indices, matrix.data, matrix.shape[1])
 
+    @staticmethod
+    def full(dense: Floats) -> FloatMatrix:
+        height, width = dense.shape
+        columns = np.tile(np.arange(width, dtype=np.int32), height)
+        return FloatMatrix(np.arange(height + 1) * width, columns, dense.ravel(), width)
+
     def canonical(self) -> FloatMatrix:
         """The same matrix in the form that products need, with its zeros stored if they are few."""
         if not self.is_full and len(self.values) > max(0.7 * self.height * self.width, 5_000):
-            starts = np.arange(self.height + 1) * self.width
-            columns = np.tile(np.arange(self.width, dtype=np.int32), self.height)
-            return FloatMatrix(starts, columns, self.scipy.toarray().ravel(), self.width)
+            return FloatMatrix.full(self.scipy.toarray())
         return self if self.native.is_canonical() else FloatMatrix.of(self.scipy.copy())
+
+    def on_columns(self, kept: Bools) -> FloatMatrix:
+        if self.is_full:
+            return FloatMatrix.full(self.dense.compress(kept, axis=1))
+        starts, columns, entries = entries_on(self.starts, self.columns, kept)
+        return FloatMatrix(starts, columns, self.values[entries], int(np.count_nonzero(kept)))
+
+    def reordered(self, rows: Ints) -> FloatMatrix:
+        starts, entries = entries_of(self.starts, rows)
+        return FloatMatrix(starts, self.columns[entries], self.values[entries], self.width)
 
     def tune_products(self) -> None:
         """A very wide matrix multiplies faster column by column."""
@@ -54,8 +70,10 @@ class FloatMatrix:
 
     @cached_property
     def transposed(self) -> FloatMatrix:
-        by_column = self.scipy.tocsc()
-        return FloatMatrix(by_column.indptr, by_column.indices, by_column.data, self.height)
+        starts, values = np.zeros(self.width + 2, dtype=np.int64), np.empty(len(self.values))
+        rows = np.empty(len(values), dtype=np.int32)
+        self.native.transpose(starts, rows, values)
+        return FloatMatrix(starts[:-1], rows, values, self.height)
 
     def times(self, x: Floats) -> Floats:
         if self.is_full:

@@ -10,6 +10,7 @@ from solver_core.linear.ipm.newton import Measures, Newton
 from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.progress import Progress
 from solver_core.linear.ipm.scaling import scale
+from solver_core.linear.ipm.sifting import Sieve
 from solver_core.linear.ipm.start import start
 from solver_core.linear.program import System
 from solver_core.model.arrays import Floats
@@ -18,7 +19,7 @@ __all__ = ["Iterate", "iterates"]
 
 _MOST_STEPS = 300
 _CONVERGED = 1e-14
-_END_GAME = 1e-4
+_END_GAME = 0.1  # a step or two may be all that is left
 _LONG_ENOUGH = 0.8
 
 
@@ -38,16 +39,25 @@ def iterates(
         newton = Newton(scale(system, costs))
         point = start(newton.program, newton.kkt)
         running = {k: Progress(goal) for k in range(len(costs))}
+        sieve = Sieve(newton.program) if perturbed and len(costs) == 1 else None
         epsilon = 0.0
         for _ in range(_MOST_STEPS):
             measures = newton.measure(point, epsilon)
+            if sieve and (moved := sieve.moved(point, measures[0])):
+                point, newton, running = moved, Newton(moved.program), {0: Progress(goal)}
+                measures = newton.measure(point, epsilon)
             yield Iterate(newton.program, point, measures)
             for k, progress in list(running.items()):
                 if not progress.is_worth_a_step(measures[k]):
                     newton.active[k] = False
                     del running[k]
             if not running:
-                return
+                # The part may have no solution where the whole has one.
+                if measures[0].error <= goal or not (sieve and (moved := sieve.give_up())):
+                    return
+                point, newton, running = moved, Newton(moved.program), {0: Progress(goal)}
+                epsilon = 0.0
+                continue
             best = min(measures[k] for k in running)
             step, sigma = _step(newton, point, best)
             if may_pivot and _is_spoilt(newton, best) and newton.pivot():

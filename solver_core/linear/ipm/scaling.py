@@ -27,6 +27,7 @@ class Scaled:
     ends: Floats
     primal_unit: Floats  # multiplies v back to the model's units
     value_unit: Floats  # the same for each objective
+    kept: Bools | None = None  # the model's columns that are here, if the others are set to 0
 
 
 def scale(system: System, costs: Floats) -> Scaled:

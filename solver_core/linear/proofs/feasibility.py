@@ -8,9 +8,9 @@ from flint import fmpq
 from solver_core.linear.program import Bounds, Matrix, System
 from solver_core.linear.proofs import exact
 from solver_core.linear.proofs.correction import correction_radius
-from solver_core.linear.proofs.sums import Ball, offsets, residuals
+from solver_core.linear.proofs.sums import Ball, margins, offsets, residuals
 from solver_core.linear.proofs.witness import Correction
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
 
@@ -19,7 +19,7 @@ def is_interior(system: System, box: Box) -> bool:
     """Whether the box's lower corner is strictly inside, and with it a whole neighbourhood."""
     x, bounds, sides = box.lower, system.bounds, system.sides
     constant = np.diff(system.matrix.starts) == 0
-    if not ((bounds.lower.up < x) & (x < bounds.upper.down)).all():
+    if not _strictly_within(x, bounds):
         return False
     if ((sides.order == 0) & ~constant).any():
         return False
@@ -35,7 +35,14 @@ def holds_exactly(system: System, point: list[fmpq]) -> bool:
 
 
 def enclose_point(system: System, point: Numbers, correction: Correction | None) -> Ball | None:
-    """A ball proved to hold a point of the system, or None.
+    located = locate_point(system, point, correction)
+    return located[0] if located else None
+
+
+def locate_point(
+    system: System, point: Numbers, correction: Correction | None
+) -> tuple[Ball, bool] | None:
+    """A ball proved to hold a point of the system, and whether it was seen to be interior.
 
     The point is the given one, corrected. The corrected rows hold by construction. Any other row
     holds if it does all over the ball, or if its value at the point can be found exactly.
@@ -45,8 +52,8 @@ def enclose_point(system: System, point: Numbers, correction: Correction | None)
     ball = _corrected(system, point, correction) if correction else Ball.around(point)
     if ball is None:
         return None
-    above_least, above_most = residuals(system.matrix, ball, system.sides.lower)
-    below_least, below_most = residuals(system.matrix, ball, system.sides.upper)
+    above, below = margins(system.matrix, ball, system.sides.lower, system.sides.upper)
+    (above_least, above_most), (below_least, below_most) = above, below
     if (above_most < 0).any() or (below_least > 0).any():
         return None
     unsure = (above_least < 0) | (below_most > 0)
@@ -54,9 +61,15 @@ def enclose_point(system: System, point: Numbers, correction: Correction | None)
         unsure[correction.rows] = False
     rows = np.flatnonzero(unsure)
     if not len(rows):
-        return ball
+        is_clear = not len(ball.tail) and ((above_least > 0) & (below_most < 0)).all()
+        return ball, bool(is_clear) and _strictly_within(ball.head, system.bounds)
     values = _exact_values(system.matrix, rows, point, correction)
-    return ball if values is not None and exact.within(values, system.sides.take(rows)) else None
+    holds = values is not None and exact.within(values, system.sides.take(rows))
+    return (ball, False) if holds else None
+
+
+def _strictly_within(x: Floats, bounds: Bounds) -> bool:
+    return bool(((bounds.lower.up < x) & (x < bounds.upper.down)).all())
 
 
 def _within(numbers: Numbers, bounds: Bounds) -> bool:

@@ -11,6 +11,8 @@ from solver_core.model.numbers import SMALLEST, Numbers
 from solver_core.native import _sums
 
 _NONE = np.empty(0)
+_HEAVY = 5_000  # entries, from which it pays to keep twice the precision for those that matter
+_NEGLIGIBLE = 2.0**-70
 
 
 class Ball(NamedTuple):
@@ -28,8 +30,15 @@ class Ball(NamedTuple):
         radius = np.where(tails == 0, 0.0, 2.0**-49 * np.abs(tails) + 2 * SMALLEST)
         return Ball(numbers.values, tails, radius)
 
+    @staticmethod
+    def over(box: Box) -> "Ball":
+        """A difference errs by 2^-53 of itself at most, which the last factor makes up for."""
+        middle = box.lower / 2 + box.upper / 2
+        radius = np.maximum(box.upper - middle, middle - box.lower) * (1 + 2.0**-50)
+        return Ball(middle, _NONE, radius)
+
     def box(self) -> Box:
-        if not len(self.tail):
+        if not (len(self.tail) or len(self.radius)):
             return Box(self.head, self.head)
         return Box(*offsets(self, Numbers.doubles(np.zeros(len(self.head)))))
 
@@ -45,6 +54,52 @@ def residuals(
         *(x.head, x.tail, x.radius, b.values, b.tails, lower, upper),
     )
     return lower, upper
+
+
+def is_heavy(matrix: Matrix) -> bool:
+    return len(matrix.columns) >= _HEAVY
+
+
+def rough_residuals(
+    matrix: Matrix, x: Ball, b: Numbers | None = None, *, transposed: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """As `residuals` for a ball with no tail, but only as precise as doubles, and far cheaper.
+
+    The third array is no bound: it has about the largest |entry|·radius of each row.
+    """
+    inputs, outputs = (matrix.height, matrix.width)[:: 1 if transposed else -1]
+    if len(x.tail) or len(x.head) != inputs or (b is not None and len(b) != outputs):
+        raise ValueError("the arrays do not fit the matrix")
+    lower, upper, widest = np.empty(outputs), np.empty(outputs), np.empty(matrix.height)
+    _sums.rough_residuals(
+        *(matrix.starts, matrix.columns, matrix.entries.values, transposed, x.head),
+        x.radius if len(x.radius) else np.zeros(inputs),
+        *(np.zeros(outputs) if b is None else b.values, lower, upper, widest),
+    )
+    return lower, upper, widest
+
+
+def margins(matrix: Matrix, x: Ball, *sides: Numbers) -> list[Box]:
+    """`residuals` for each of the sides. Where most of x is negligible, that is summed roughly."""
+    if is_heavy(matrix) and not (len(x.tail) or len(x.radius)):
+        sizes = np.abs(x.head)
+        large = sizes > _NEGLIGIBLE * float(sizes.max())
+        if 0 < np.count_nonzero(large) < matrix.width / 2:
+            part, rest = matrix.on_columns(large), np.where(large, 0.0, x.head)
+            precise = [Box(*residuals(part, Ball(x.head[large]), b)) for b in sides]
+            if not rest.any():
+                return precise
+            rough = Box(*rough_residuals(matrix, Ball(rest))[:2])
+            return [sum_of(each, rough) for each in precise]
+    return [Box(*residuals(matrix, x, b)) for b in sides]
+
+
+def sum_of(a: Box, b: Box) -> Box:
+    """A step outward covers the one rounding of each sum."""
+    with np.errstate(all="ignore"):
+        lower = np.nextafter(a.lower + b.lower, -np.inf)
+        upper = np.nextafter(a.upper + b.upper, np.inf)
+    return Box(np.fmax(lower, -np.inf), np.fmin(upper, np.inf))
 
 
 def offsets(x: Ball, b: Numbers) -> tuple[Floats, Floats]:

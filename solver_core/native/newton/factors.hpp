@@ -34,6 +34,32 @@ inline void form_upper(const Matrix& a, const Matrix& transposed, In<double> d, 
     }
 }
 
+// Takes each row in turn that shares no column with one taken before it.
+inline void pick_disjoint(const Matrix& a, In<int64_t> order, Out<bool> picked) {
+    std::vector<char> used(a.width);
+    for (size_t k = 0; k < order.size(); ++k) {
+        const int32_t *first = a.columns + a.starts[order(k)];
+        const int32_t *last = a.columns + a.starts[order(k) + 1];
+        if ((picked(order(k)) = std::none_of(first, last, [&](int j) { return used[j]; })))
+            std::for_each(first, last, [&](int j) { used[j] = true; });
+    }
+}
+
+// The pattern of the leading columns of A Aᵀ below the diagonal, if those rows are disjoint.
+inline void couplings(const Matrix& a, const Matrix& transposed, Out<int64_t> starts,
+                      Out<int32_t> rows) {
+    std::vector<char> met(a.height);
+    const int size = starts.size() - 1;
+    int64_t count = starts(0) = 0;
+    for (int i = 0; i < size; starts(++i) = count) {
+        for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
+            for (auto q = transposed.starts[a.columns[p]]; q < transposed.starts[a.columns[p] + 1];)
+                met[transposed.columns[q++]] = true;
+        for (int row = size; row < a.height; ++row)
+            if (std::exchange(met[row], false)) rows(count++) = row;
+    }
+}
+
 // The leading, sparse columns of the Cholesky factor of A D Aᵀ + E.
 struct Head {
     std::vector<int64_t> starts;

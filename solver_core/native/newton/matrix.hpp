@@ -92,6 +92,18 @@ struct Matrix {
     static double term(double value) { return sizes ? std::fabs(value) : value; }
 };
 
+// `starts` comes filled with zeros, and has two places more than A has columns.
+inline void transpose(const Matrix& a, Out<int64_t> starts, Out<int32_t> rows, Out<double> values) {
+    int64_t* next = starts.data() + 1;
+    for (int64_t p = 0; p < a.starts[a.height]; ++p) ++next[a.columns[p] + 1];
+    for (int j = 0; j < a.width; ++j) next[j + 1] += next[j];
+    for (int i = 0; i < a.height; ++i)
+        for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p) {
+            const auto place = next[a.columns[p]]++;
+            rows.data()[place] = i, values.data()[place] = a.values[p];
+        }
+}
+
 // Within 0.05 of log2|value|, read off its bits.
 inline double rough_log2(double value) {
     int64_t bits;

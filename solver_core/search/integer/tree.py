@@ -214,7 +214,7 @@ class Tree:
         if multipliers.bound > level:
             return None
         limits = limits_under(level, multipliers, relaxation.system.limits)
-        lower, upper = limits.lower.values[:width], limits.upper.values[:width]
+        lower, upper = limits.lower[:width], limits.upper[:width]
         integer = self._model.integer
         return box.intersect(
             Box(np.where(integer, np.ceil(lower), lower), np.where(integer, np.floor(upper), upper))

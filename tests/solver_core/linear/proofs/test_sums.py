@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from solver_core.linear.proofs.sums import Ball, least_sums, residuals
+from solver_core.linear.proofs.sums import Ball, least_sums, margins, residuals, rough_residuals
+from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
 from support.programs import dot, matrix
 
@@ -59,3 +60,38 @@ def test_least_sums_are_lower_bounds(exponents):
 def test_only_a_zero_weight_survives_a_free_variable(weight, least):
     w = np.array([[weight]], dtype=float)
     assert least_sums(w, w, np.array([-np.inf]), np.array([np.inf]))[0] == least
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("exponents", [(-2, 2), (-170, -150), (140, 160), (-320, 300)])
+def test_rough_residuals_hold_the_exact_range_over_a_box(exponents, transposed):
+    rng = random.Random(2)
+    for _ in range(200):
+        row = [number(rng, exponents) for _ in range(rng.choice([1, 5, 20]))]
+        ends = np.sort([[float(number(rng, exponents)) for _ in row] for _ in range(2)], axis=0)
+        box = Box(ends[0], ends[rng.randrange(2)])
+        terms = [(a * Fraction(lo), a * Fraction(hi)) for a, lo, hi in zip(row, *box, strict=True)]
+        least, most = sum(map(min, terms)), sum(map(max, terms))
+        b = least if 1e-300 < abs(least) < 1e300 else number(rng, exponents)
+        a = matrix([[entry] for entry in row], 1) if transposed else matrix([row], len(row))
+        (low,), (high,), _ = rough_residuals(
+            a, Ball.over(box), Numbers.of([b]), transposed=transposed
+        )
+        assert float(low) <= least - b
+        assert most - b <= float(high)
+        if exponents == (-2, 2):
+            assert (
+                high - low < most - least + 1e-12 * sum(abs(t) for ts in terms for t in ts) + 1e-9
+            )
+
+
+def test_margins_count_the_negligible_part_of_a_point():
+    rng = random.Random(3)
+    rows = [[number(rng, (-2, 2)) for _ in range(1500)] for _ in range(4)]
+    rows[0][:10] = [Fraction(0)] * 10
+    x = np.array([rng.random() * (1 if j < 10 else 2.0**-72) for j in range(1500)])
+    sides = [dot(row[:10], map(Fraction, x[:10])) for row in rows]
+    (box,) = margins(matrix(rows, 1500), Ball(x), Numbers.of(sides))
+    for row, side, low, high in zip(rows, sides, *box, strict=True):
+        assert float(low) <= dot(row, map(Fraction, x)) - side <= float(high)
+        assert high - low < 1e-22
