@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from solver_core import blas, hints, registry
+from solver_core.background import Listener
 from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
@@ -20,11 +21,10 @@ from solver_core.plugins import Plugins
 from solver_core.search.integer.route import as_integer_program, solve_integer_program
 from solver_core.search.optimum.route import solve_globally
 from solver_core.search.solutions.route import find_solutions
+from solver_core.self_check import self_check
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 from solver_core.uncertain.route import answer_uncertain
-
-Listener = Callable[[Answer], None]
 
 _NO_CERTIFICATE = (
     "There is no certificate: only linear programs with no uncertain data, solved by the ipm "
@@ -56,6 +56,7 @@ def _run(
     listener: Listener | None,
 ) -> Answer:
     started = time.perf_counter()
+    self_check()
     lifted = with_errors(lift(problem), options.uncertainty)
     task = Task(
         problem, without_switches(lifted), options, registry.choose(options.modules), budget

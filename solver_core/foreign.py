@@ -1,7 +1,6 @@
 """Calls code that is not ours, and turns whatever goes wrong there into a Fault."""
 
 import ctypes
-import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
@@ -11,6 +10,7 @@ import numpy as np
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.errors import InputError
+from solver_core.model.floating_point import environment_fault
 from solver_core.protocol import Constraint, Contractor, Module
 
 _T = TypeVar("_T")
@@ -33,7 +33,7 @@ def guarded(step: str, work: Callable[[], _T], may_refuse: bool = False) -> _T:
             raise
         raise Fault(f"raised {_described(error)} in {step}") from error
     finally:
-        if not _rounds_to_nearest():
+        if environment_fault():
             restore()
             raise Fault(f"left the rounding mode changed in {step}")
 
@@ -92,11 +92,6 @@ def _described(error: BaseException) -> str:
     except Exception:
         message = ""
     return f"{type(error).__name__} ({message})" if message else type(error).__name__
-
-
-def _rounds_to_nearest(tiny: float = 2.0**-60, least: float = math.ulp(0.0)) -> bool:
-    """Any other mode moves one of the sums off 1. The last test fails if subnormals are lost."""
-    return 1.0 + tiny == 1.0 == 1.0 - tiny and (least + least) * 2.0**1000 > 0
 
 
 @cache

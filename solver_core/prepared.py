@@ -18,6 +18,7 @@ from solver_core.model.problem import Problem
 from solver_core.plugins import Plugins
 from solver_core.propagation.module import network_of
 from solver_core.router import Router, initial_box, rounded_inward
+from solver_core.self_check import self_check
 from solver_core.task import Task
 from solver_core.uncertain.errors import with_errors
 
@@ -29,6 +30,7 @@ class Prepared:
     """Threads may share one."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
+        self_check()
         for option in fields(options):
             if option.name not in _OPTIONS and getattr(options, option.name) != option.default:
                 raise InputError(f"a prepared model takes {', '.join(_OPTIONS)}, not {option.name}")
@@ -68,6 +70,7 @@ class Prepared:
             except (TypeError, ValueError):
                 check_ends(lower, upper, self._names)  # words the kernel's refusal
                 raise
+        self_check()  # the kernel above sets its own rounding mode
         check_ends(lower, upper, self._names)
         if self._declared is None:
             return False

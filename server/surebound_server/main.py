@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 
 from solver_core.model.errors import InputError, SureboundError
+from solver_core.model.floating_point import require_sound_environment
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         logs.configure(settings.log_level)
         from surebound_server.service import Service
 
+        require_sound_environment()  # each worker checks its kernels too
         service = Service(settings)
     except SureboundError as error:
         print(f"surebound-server: {error}", file=sys.stderr)

@@ -10,6 +10,7 @@ from solver_core.certificate import document
 from solver_core.certificate.points import Span, enclose
 from solver_core.certificate.statement import ZERO, Goal, Limits, Row, System, goal_of, system_of
 from solver_core.model.errors import CertificateError
+from solver_core.model.floating_point import require_sound_environment
 from solver_core.model.problem import Problem
 
 _STATUSES = ("optimal", "feasible", "narrowed", "infeasible", "unbounded")
@@ -24,6 +25,7 @@ class Confirmed:
 
 def check(problem: Problem, data: bytes) -> Confirmed:
     """What the certificate proves about the problem. Raises CertificateError at the first flaw."""
+    require_sound_environment()
     fields = document.load(data)
     digests = document.record(fields["model"], "constraints objective", "model")
     system = system_of(problem)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.errors import InputError
+from solver_core.model.floating_point import require_sound_environment
 from solver_core.native import _decimals
 
 # A float here is that exact double, or an infinity.
@@ -76,6 +77,7 @@ class Numbers:
 
     @staticmethod
     def of(numbers: Iterable[Exact]) -> Numbers:
+        require_sound_environment()
         values: list[float] = []
         decimal: list[int] = []
         table: dict[int, Fraction] = {}
@@ -155,6 +157,7 @@ class Numbers:
     @cached_property
     def tails(self) -> Floats:
         """Number minus value: exact in sign, and within 2^-50 of itself plus `SMALLEST`."""
+        require_sound_environment()
         tails = np.empty(len(self))
         if not _decimals.tails(self.values, self.decimal, tails):
             left_over = np.flatnonzero(np.isnan(tails))
