@@ -19,6 +19,7 @@ from solver_core.model.numbers import Numbers
 from solver_core.model.problem import Problem
 from solver_core.native import _relaxation
 from solver_core.propagation.arrays import graph_arrays, row_arrays
+from solver_core.propagation.compose import gain
 
 # Where planes touch, as shares of an operand's range.
 _CORNERS = (0.0, 1.0)
@@ -116,13 +117,6 @@ def model_of(problem: Problem) -> _relaxation.Model:
     sides = relations.lower.down, relations.upper.up
     rows, graph = row_arrays(problem.rows), graph_arrays(problem.graph)
     return _relaxation.Model(len(problem.variables), rows, graph, relations.roots, sides)
-
-
-def gain(before: Box, after: Box) -> float:
-    """The greatest share of a domain that has gone. A domain made finite has lost all."""
-    with np.errstate(all="ignore"):
-        left = (after.upper - after.lower) / (before.upper - before.lower)
-    return 1 - float(np.fmin.reduce(left, initial=1))
 
 
 class _Program:

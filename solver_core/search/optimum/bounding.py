@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.plugins import Plugins
-from solver_core.propagation.compose import WhileItPays
+from solver_core.propagation.compose import WhileItPays, gain
 from solver_core.propagation.gradients import Gradients
 from solver_core.propagation.shaving import Shaving
 from solver_core.propagation.system import middle
@@ -19,7 +19,7 @@ from solver_core.search.optimum.curvature import Around, Curvature
 from solver_core.search.optimum.descent import Stationary
 from solver_core.search.optimum.epigraph import Epigraph, without_cost
 from solver_core.search.optimum.projection import Projection
-from solver_core.search.relaxation import Least, Relaxation, gain
+from solver_core.search.relaxation import Least, Relaxation
 from solver_core.task import Task
 from solver_core.witness import proves_feasible
 
