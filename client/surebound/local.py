@@ -18,9 +18,9 @@ from surebound.prepared import PreparedModel, PrepareKeywords
 from surebound.result import Result
 
 
-def read(path: str | os.PathLike[str]) -> Model:
+def read(path: str | os.PathLike[str], format: str | None = None) -> Model:
     """The model in a file, with every decimal exact."""
-    return Model._from_problem(formats.read(path))
+    return Model._from_problem(formats.read(path, format))
 
 
 def write(model: Model, path: str | os.PathLike[str], format: str | None = None) -> None:

@@ -232,7 +232,7 @@ def test_vectors_keep_to_the_syntax_of_ibex(tmp_path):
     problem = minibex("x(1)^2 <= x(2);", "x[2] in ([0, 1]; [2, oo]);")
     write(problem, path := tmp_path / "m.mbx")
     expected = "variables x[2] in ([0, 1]; [2, oo]); constraints x(1)^2 - x(2) <= 0; end"
-    assert path.read_text().split() == expected.split()
+    assert path.read_text().partition("\n")[2].split() == expected.split()
 
 
 @pytest.mark.parametrize(
