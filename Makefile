@@ -10,12 +10,16 @@ PROTOC = $(UV) tool run --quiet --python $(BIN)/python --from grpcio-tools==1.71
 	python -m grpc_tools.protoc -Isurebound_proto=proto/surebound/v1 surebound_proto/solver.proto
 generate = $(PROTOC) --python_out=$(1) --pyi_out=$(1) --grpc_python_out=$(1)
 
-.PHONY: install demo test lint stubs check-stubs check-install
+.PHONY: install demo bench test lint stubs check-stubs check-install
 
 install: $(INSTALLED)
 
 demo: install
 	$(BIN)/python examples/demo.py
+
+bench: install
+	@$(UV) pip install --quiet --python $(BIN)/python --group bench
+	@$(BIN)/python benchmarks/run.py $(NAMES)
 
 test: install
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
@@ -24,7 +28,9 @@ lint: install check-stubs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against tests/released/surebound.v1.binpb
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
 

@@ -1,5 +1,1 @@
-"""Certificates of answers to linear programs.
-
-`writer` belongs to the solver. The checker is `statement`, `document`, `points` and `checker`,
-which take nothing from the solver but the model as it was read.
-"""
+"""The checker of certificates. It takes nothing from the solver but the model as it was read."""

@@ -63,7 +63,7 @@ def solve_program(task: Task, program: Program) -> Answer:
     if answer.domains and options.inner:
         answer = with_inner(answer, task, enclosure)
     if options.certificate:
-        from solver_core.certificate.writer import write
+        from solver_core.linear.certificate import write
 
         answer = replace(answer, certificate=write(task.original, task.lifted, enclosure))
     return answer

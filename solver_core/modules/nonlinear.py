@@ -11,6 +11,7 @@ from solver_core.propagation.newton import Newton
 from solver_core.propagation.shaving import Shaving
 from solver_core.propagation.system import System
 from solver_core.protocol import ModelContractor
+from solver_core.search.relaxation import Relaxation
 
 _PATIENCE, _EFFORT = 32, 1_000_000
 _MOST_RELAXED = 200  # variables
@@ -32,8 +33,6 @@ class Relaxations:
         return _all_if(problem, len(problem.relations) > 0 and is_coupled)
 
     def prepare(self, problem: Problem, constraints: Ints) -> ModelContractor:
-        from solver_core.search.relaxation import Relaxation
-
         return _AtMost(1, Relaxation(problem))
 
 

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from solver_core.budget import Budget
 from solver_core.linear.blocks import split
-from solver_core.linear.module import InteriorPoint
+from solver_core.modules.ipm import InteriorPoint
 from solver_core.router import initial_box
 from support.programs import INF, as_problem, planted, program
 

@@ -1,0 +1,1 @@
+"""Our own modules for the router, as the entry points name them."""
