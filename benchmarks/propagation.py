@@ -1,31 +1,27 @@
-"""Times propagation: a node's revision, preparation, one small call, and long chains.
+"""Propagation alone: a large sparse model, one small call, and long chains."""
 
-Run as `python benchmarks/propagation.py`. Pyomo's FBBT is timed beside it if it is installed.
-"""
-
-import importlib.util
 import random
-import time
-import timeit
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from timeit import timeit
 
 import numpy as np
+from timing import Row, Wrong, fastest, seconds
 
+import surebound
 from solver_core.budget import Budget
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
 from solver_core.model.graph import GraphBuilder, Op
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Problem, Relations, Rows, Variables
-from solver_core.propagation.module import Propagation, network_of
+from solver_core.propagation.module import Propagation
 
 # x[i] * x[j] + 3 * x[k]^power - x[i] = value
 Equation = tuple[int, int, int, int, float]
 DOMAIN = (0.5, 3.0)
-
-
-def least_seconds(run: Callable[[], object], calls: int = 1) -> float:
-    return min(timeit.repeat(run, timer=time.process_time, number=calls, repeat=5)) / calls
+CALLS = 20_000
 
 
 def variables(count: int, lower: float, upper: float) -> Variables:
@@ -63,18 +59,11 @@ def chain(order: Ints) -> Problem:
     return Problem(variables(n + 1, 0, n), rows)
 
 
-def report(title: str, problem: Problem, calls: int = 1) -> float:
-    module, budget = Propagation(), Budget()
-    claimed = module.claim(problem)
+def propagate(problem: Problem) -> None:
+    module = Propagation()
     box = Box(problem.variables.lower.down, problem.variables.upper.up)
-    contractor = module.prepare(problem, claimed)
-    nodes = network_of(problem, claimed).contract(box.lower.copy(), box.upper.copy(), budget)
-    assert nodes, "every model here has a solution"
-    preparing = least_seconds(lambda: module.prepare(problem, claimed), calls)
-    contracting = least_seconds(lambda: contractor.contract(box, budget), calls)
-    times = f"{1e3 * preparing:12.4f}{1e3 * contracting:13.4f}"
-    print(f"{title:32}{times}{nodes:11}{1e9 * contracting / nodes:11.1f}")
-    return preparing + contracting
+    if module.prepare(problem, module.claim(problem)).contract(box, Budget()) is None:
+        raise Wrong("a model with a solution was found empty")
 
 
 def pyomo_seconds(system: list[Equation]) -> float:
@@ -86,23 +75,52 @@ def pyomo_seconds(system: list[Equation]) -> float:
     model.equations = pyomo.ConstraintList()
     for i, j, k, power, value in system:
         model.equations.add(x[i] * x[j] + 3 * x[k] ** power - x[i] == value)
-    start = time.process_time()
-    fbbt(model)
-    return time.process_time() - start
+    return seconds(fbbt, model)
 
 
-def main() -> None:
-    print(f"{'model':32}{'prepare ms':>12}{'contract ms':>13}{'nodes':>11}{'ns a node':>11}")
+def fbbt(_: Path) -> Iterator[Row]:
     system = equations(10_000)
-    ours = report("10,000 polynomial equations", polynomials(system))
-    report("one row", chain(np.arange(1)), calls=1000)
-    for count in (100_000, 1_000_000):
-        report(f"chain of {count:,}", chain(np.arange(count)))
-        report(f"chain of {count:,}, reversed", chain(np.arange(count)[::-1]))
-    if importlib.util.find_spec("pyomo"):
-        peer = pyomo_seconds(system)
-        print(f"Pyomo's FBBT on the polynomials: {peer:.2f} s; ours / theirs = {ours / peer:.4f}")
+    (theirs,) = fastest(partial(pyomo_seconds, system))
+    (ours,) = fastest(partial(seconds, propagate, polynomials(system)))
+    yield Row("propagation, 10,000 equations", ours, "Pyomo's FBBT", theirs, most=0.02)
 
 
-if __name__ == "__main__":
-    main()
+def contraction(_: Path) -> Iterator[Row]:
+    """x² + y² = 1 on [0.5, 2]². Each call gets a box of its own, made before the clock starts."""
+    import codac
+
+    model = surebound.Model()
+    x, y = model.variable("x"), model.variable("y")
+    model.add(x**2 + y**2 == 1)
+    prepared = surebound.prepare(model, modules=["propagation"])
+    v = codac.VectorVar(2)
+    circle = codac.AnalyticFunction([v], codac.sqr(v[0]) + codac.sqr(v[1]))
+    contractor = codac.CtcInverse(circle, codac.Interval(1))
+
+    def each_call(statement: str, contract: object, boxes: list[object]) -> float:
+        names = {"contract": contract, "boxes": boxes}
+        return timeit(statement, number=1, globals=names) / len(boxes)
+
+    def our_call() -> float:
+        boxes = [(np.full(2, 0.5), np.full(2, 2.0)) for _ in range(CALLS)]
+        return each_call("for low, high in boxes: contract(low, high)", prepared.contract, boxes)
+
+    def their_call() -> float:
+        boxes = [codac.IntervalVector(start) for _ in range(CALLS)]
+        return each_call("for box in boxes: contract(box)", contractor.contract, boxes)
+
+    start, upper = codac.IntervalVector([[0.5, 2], [0.5, 2]]), np.full(2, 2.0)
+    prepared.contract(np.full(2, 0.5), upper)
+    contractor.contract(box := codac.IntervalVector(start))
+    if not np.allclose(upper, [box[0].ub(), box[1].ub()], rtol=1e-12):
+        raise Wrong("the contracted box differs from Codac's")
+    ours, theirs = fastest(our_call, their_call)
+    yield Row("one small contraction", ours, "Codac", theirs, most=1)
+
+
+def chains(_: Path) -> Iterator[Row]:
+    """Linear growth gives 10. The target leaves room for the caches that the longer outgrows."""
+    for title, step in (("in order", 1), ("reversed", -1)):
+        problems = (chain(np.arange(count)[::step]) for count in (1_000_000, 100_000))
+        long, short = fastest(*(partial(seconds, propagate, problem) for problem in problems))
+        yield Row(f"chain of a million rows, {title}", long, "a tenth of it", short, most=15)

@@ -1,20 +1,21 @@
-"""Times models with free variables and rows uncertain by 1%, beside HiGHS's unproved MILP.
+"""Models with free variables and rows uncertain by 1%, beside HiGHS's unproved MILP."""
 
-python benchmarks/uncertain.py [--size 30] [--seeds 2] [--time-limit 60] [--no-peer]
-"""
-
-import argparse
 import itertools
 import time
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
+from timing import Row, Wrong, geometric_mean
 
 import surebound
 
 Floats = NDArray[np.float64]
 ERROR = 0.01
+SMALL, LARGE = 10, 30  # variables; the peer takes too long on the large
+TIME_LIMIT = 60
 FAR = 1e3  # the peer needs bounds on the variables
 
 
@@ -51,29 +52,34 @@ def peer(matrix: Floats, lower: Floats, upper: Floats, costs: Floats, seconds: f
     return float(found.fun) if found.success else np.nan
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--size", type=int, default=30)
-    parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--no-peer", action="store_true")
-    args = parser.parse_args()
-    kinds, counts = ("equalities", "inequalities"), (0, args.size // 2)
-    for kind, zeros, seed in itertools.product(kinds, counts, range(args.seeds)):
-        matrix, lower, upper, costs = data = instance(kind, args.size, zeros, seed)
-        model = surebound.Model()
-        x = model.variables("x", args.size)
-        model.add((matrix @ x).between(lower, upper))
-        model.minimize(costs @ x)
-        result = surebound.solve(model, uncertainty=ERROR, time_limit=args.time_limit)
-        line = f"{kind:12} {zeros:2} zeros  {result.status:8} {result.seconds:6.2f} s"
-        line += f"  {result.objective:.12g}"
-        if not args.no_peer:
-            started = time.perf_counter()
-            value = peer(*data, args.time_limit)
-            line += f"  HiGHS {value:.12g} in {time.perf_counter() - started:.2f} s"
-        print(line, flush=True)
+def instances(size: int) -> list[tuple[Floats, Floats, Floats, Floats]]:
+    kinds = itertools.product(("equalities", "inequalities"), (0, size // 2))
+    return [instance(kind, size, zeros, seed=0) for kind, zeros in kinds]
 
 
-if __name__ == "__main__":
-    main()
+def solve(matrix: Floats, lower: Floats, upper: Floats, costs: Floats) -> surebound.Result:
+    model = surebound.Model()
+    x = model.variables("x", len(costs))
+    model.add((matrix @ x).between(lower, upper))
+    model.minimize(costs @ x)
+    result = surebound.solve(model, uncertainty=ERROR, time_limit=TIME_LIMIT)
+    if result.status != "optimal":
+        raise Wrong(f"a program of {len(costs)} variables is only {result.status}")
+    return result
+
+
+def uncertain(_: Path) -> Iterator[Row]:
+    ours, theirs = [], []
+    for data in instances(SMALL):
+        result, started = solve(*data), time.perf_counter()
+        value = peer(*data, TIME_LIMIT)
+        theirs.append(time.perf_counter() - started)
+        ours.append(result.seconds)
+        low, high = result.objective
+        if max(low - value, value - high) > 1e-3 * max(1, abs(value)):
+            raise Wrong(f"HiGHS finds {value}, outside {result.objective}")
+    mean = geometric_mean(ours)
+    work = "uncertain rows, {} free variables".format
+    yield Row(work(SMALL), mean, "HiGHS's MILP", geometric_mean(theirs))
+    large = geometric_mean(solve(*data).seconds for data in instances(LARGE))
+    yield Row(work(LARGE), large, f"ours with {SMALL}", mean)
