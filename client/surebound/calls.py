@@ -49,13 +49,27 @@ def call(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
     # Ctrl-C reaches only the main thread, and a profiler sees only its own.
     if threading.current_thread() is not threading.main_thread() or sys.getprofile():
         return delivered(run(question, None, None), question, keywords)
+    if _is_small_program(question.problem):
+        return _waited(run, question, keywords)
     (result,) = _results(lambda wish, _: run(question, wish, None), question, keywords)
     return result
 
 
 def call_and_wait(run: Runner, job: Job, model: Model, keywords: Keywords) -> Result:
     """Like `call`, for a runner that only waits, and so needs no thread to stay interruptible."""
-    question, previous = question_of(job, model, job, keywords), signal.getsignal(signal.SIGINT)
+    return _waited(run, question_of(job, model, job, keywords), keywords)
+
+
+def _is_small_program(problem: Problem) -> bool:
+    """No kernel keeps one of these for long, so Ctrl-C is seen without the cost of a thread."""
+    objective, rows = problem.objective, problem.rows
+    is_linear = objective and objective.root is None and not len(problem.relations)
+    is_plain = not (problem.custom or problem.variables.integer.any())
+    return bool(is_linear and is_plain) and len(rows) <= 1_000 and len(rows.columns) <= 100_000
+
+
+def _waited(run: Runner, question: Question, keywords: Keywords) -> Result:
+    previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
         return delivered(run(question, None, None), question, keywords)
     wish: Wish = Future()

@@ -96,10 +96,13 @@ def _check_rows(rows: Rows, variables: Sequence[str]) -> None:
 
 def _repeated_entry(rows: Rows, width: int) -> int | None:
     """An entry whose column comes twice in its row."""
+    falls = np.zeros(len(rows.columns) + 1, dtype=bool)
+    np.less_equal(rows.columns[1:], rows.columns[:-1], out=falls[1:-1])
+    falls[rows.starts] = False
+    if not np.count_nonzero(falls):
+        return None
     cells = np.repeat(np.arange(len(rows), dtype=np.int64) * width, np.diff(rows.starts))
     cells += rows.columns
-    if (cells[1:] > cells[:-1]).all():
-        return None
     ordered = np.sort(cells)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     return int(np.argmax(cells == repeated[0])) if len(repeated) else None
@@ -162,7 +165,10 @@ def _check_bounds(lower: Ranges, upper: Ranges, names: Sequence[str], kind: str)
 
 def _check_finite(ranges: Ranges, length: int, array: str, place: Place) -> None:
     _check_ranges(ranges, length, array, place)
-    _refuse(np.isinf(ranges.low.values) | np.isinf(ranges.high.values), place, "is infinite")
+    infinite = np.isinf(ranges.low.values)
+    if ranges.high is not ranges.low:
+        infinite |= np.isinf(ranges.high.values)
+    _refuse(infinite, place, "is infinite")
 
 
 def _check_ranges(ranges: Ranges, length: int, array: str, place: Place) -> None:

@@ -115,23 +115,27 @@ inline double rough_log2(double value) {
 inline void equilibrate(const Matrix& a, int passes, Out<double> units, Out<double> scaled) {
     double *column = units.data(), *row = column + a.width;
     Vector sums(a.width), counts(a.width);
+    double *logs = scaled.data();
     std::fill_n(column, units.size(), 0.0);
+    for (size_t p = 0; p < scaled.size(); ++p)
+        logs[p] = rough_log2(a.values[p]), counts[a.columns[p]] += a.values[p] != 0;
     while (passes--) {
         for (int i = 0; i < a.height; ++i) {
-            double sum = 0, count = 0;
-            for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
-                if (a.values[p] != 0)
-                    sum += rough_log2(a.values[p]) + column[a.columns[p]], ++count;
-            const double mean = row[i] = sum / std::max(count, 1.0);
-            for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
-                if (a.values[p] != 0)
-                    sums[a.columns[p]] += mean - rough_log2(a.values[p]), ++counts[a.columns[p]];
+            const auto start = a.starts[i], stop = a.starts[i + 1];
+            double sum = 0;
+            int count = 0;
+            for (auto p = start; p < stop; ++p)
+                if (a.values[p] != 0) sum += logs[p] + column[a.columns[p]], ++count;
+            const double mean = row[i] = sum / std::max(count, 1);
+            for (auto p = start; p < stop; ++p)
+                if (a.values[p] != 0) sums[a.columns[p]] += mean - logs[p];
         }
-        for (int j = 0; j < a.width; ++j)
-            column[j] = sums[j] / std::max(counts[j], 1.0), sums[j] = counts[j] = 0;
+        for (int j = 0; j < a.width; ++j) column[j] = sums[j] / std::max(counts[j], 1.0), sums[j] = 0;
     }
-    for (size_t j = 0; j < units.size(); ++j)
-        column[j] = std::ldexp(1.0, int(std::clamp(column[j], -500.0, 500.0) + 500.5) - 500);
+    for (size_t j = 0; j < units.size(); ++j) {
+        const int64_t bits = (int64_t(std::clamp(column[j], -500.0, 500.0) + 500.5) + 523) << 52;
+        std::memcpy(column + j, &bits, sizeof bits);
+    }
     for (int i = 0; i < a.height; ++i) {
         const double shrink = 1 / row[i];
         for (auto p = a.starts[i]; p < a.starts[i + 1]; ++p)
