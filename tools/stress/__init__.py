@@ -1,0 +1,1 @@
+"""Random models with exactly known answers, to catch a false claim."""
