@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solver_core import blas, hints, registry
+from solver_core import blas, hints, overflow, registry
 from solver_core.background import Listener
 from solver_core.budget import Budget
 from solver_core.lifting import lift
@@ -48,6 +48,7 @@ def solve(
     return hints.about_floats(answer, problem, options, budget, narrow, solve)
 
 
+@overflow.unreported()
 def _run(
     route: Callable[[Task], Answer],
     problem: Problem,

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from solver_core import blas, registry
+from solver_core import blas, overflow, registry
 from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
@@ -29,6 +29,7 @@ _UNLIMITED = Budget()
 class Prepared:
     """Threads may share one."""
 
+    @overflow.unreported()
     def __init__(self, problem: Problem, options: Options) -> None:
         self_check()
         for option in fields(options):
@@ -76,7 +77,7 @@ class Prepared:
             return False
         cut = np.maximum(lower, self._declared.lower), np.minimum(upper, self._declared.upper)
         box = rounded_inward(*cut, self._integer)
-        with self._lock, blas.one_thread():
+        with self._lock, blas.one_thread(), overflow.unreported():
             box = box and self._router.fresh().contract(box, budget)
         if box is None:
             return False

@@ -9,11 +9,13 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
+from solver_core import overflow
 from solver_core.budget import Budget
 
 _IDLE = 60.0  # seconds after which a helper exits
 
 
+@overflow.unreported()
 def _serve(connection: Connection) -> None:
     """A helper's life. It gets a job as bytes, a chunk as a tuple, and None for a cancel."""
     inbox: queue.SimpleQueue[tuple[Any, threading.Event]] = queue.SimpleQueue()

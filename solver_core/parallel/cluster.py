@@ -9,7 +9,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from solver_core import blas
+from solver_core import blas, overflow
 from solver_core.budget import Budget
 from solver_core.model.errors import SureboundError
 from solver_core.parallel import pool
@@ -98,7 +98,7 @@ def _work(name: str, setting: bytes, order: bytes) -> bytes:
     worker: Any = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     # Dask cannot stop a running task. It marks one that nobody wants, a vanished server's too.
-    with blas.one_thread():
+    with blas.one_thread(), overflow.unreported():
         result = function(shared, chunk, Budget(seconds, lambda: task.state == "cancelled"))
     return pickle.dumps(result)
 
