@@ -121,7 +121,7 @@ class Batch:
         answers = iter(outcomes)
 
         def result(question: Question) -> Result | SureboundError:
-            answer = next(answers)
+            answer = next(answers, None) or SureboundError("the server left this model unanswered")
             if isinstance(answer, SureboundError):
                 return answer
             return result_of(answer, question.problem, question.options)

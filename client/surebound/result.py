@@ -17,6 +17,7 @@ from solver_core.model.box import Box
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem, Variables
 from surebound.expressions import Variable
+from surebound.fitting import check_fit
 from surebound.interval import Interval
 from surebound.vectors import VariableArray
 
@@ -230,6 +231,7 @@ class Result:
 
 
 def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
+    check_fit(answer, problem)
     constraints, variables = problem.constraint_names, problem.variables.names
 
     def named(box: Box | None) -> Intervals | None:

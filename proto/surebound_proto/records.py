@@ -62,6 +62,8 @@ def _encode_boxes(boxes: Boxes) -> pb.Boxes:
 def _decode_boxes(message: pb.Boxes) -> Boxes:
     kinds, (lower, upper) = tuple(map(_KIND.decode, message.kinds)), decode_box(message.domains)
     shape = len(kinds), len(lower) // max(1, len(kinds))
+    if not len(lower) == len(upper) == shape[0] * shape[1]:
+        raise SureboundError("the answer is malformed: its boxes differ in length")
     return Boxes(kinds, lower.reshape(shape), upper.reshape(shape))
 
 
