@@ -71,6 +71,8 @@ def lift(problem: Problem) -> Lifted:
 
 def _read_forms(problem: Problem, roots: Ints) -> dict[int, Form]:
     """The forms by their place among the roots, with every use of uncertain data counted."""
+    if not len(roots):
+        return {}
     graph = problem.graph
     shapes = classify(graph)
     linear = np.flatnonzero(shapes[roots] <= Shape.LINEAR)

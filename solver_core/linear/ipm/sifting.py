@@ -14,7 +14,7 @@ _KEPT_PER_ROW = 3.5
 # The errors at which to try. The sooner, the worse t/z ranks the columns. That matters little if
 # each is in every row, but a sparse row may be left with none.
 _TRIES_IF_FULL = (np.inf, 0.3)
-_TRIES = (0.8, 0.05)
+_TRIES = (0.95, 0.3)
 _MOST_RECALLS = 4
 
 
@@ -24,7 +24,7 @@ class Sieve:
     def __init__(self, whole: Scaled) -> None:
         self._whole, matrix = whole, whole.matrix
         self._size = int(_KEPT_PER_ROW * matrix.height) + 50
-        is_wide = len(matrix.values) >= _LEAST_ENTRIES and matrix.width > 1.5 * self._size
+        is_wide = len(matrix.values) >= _LEAST_ENTRIES and matrix.width > 1.8 * self._size
         self._tries = list(_TRIES_IF_FULL if matrix.is_full else _TRIES) if is_wide else []
         self._recalls = 0
         self.origin: Point | None = None  # the last iterate of the whole, while on a part

@@ -8,6 +8,8 @@ from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Floats
 
 _LEAST_FLOOR = 0.1
+_LEAST_X_FLOOR = 1e-6
+_WIDE = 4  # columns for each row
 _FAR = 1e6
 
 
@@ -23,6 +25,12 @@ def start(program: Scaled, kkt: Kkt) -> Point:
     v = program.nearest + movable * np.concatenate([dx[0], -dy[0]])
     t = signs * (v[owners] - program.ends)
     t_floor = _floor(t, v)
+    if width > _WIDE * matrix.height and not program.fixed[width:].any():
+        # A row sums so many x that a floor of its own size would swamp each of them.
+        of_x = owners < width
+        x_floor = max(-1.5 * t.min(where=of_x, initial=0), np.abs(v[:width]).mean())
+        if x_floor > _LEAST_X_FLOOR:
+            t_floor = np.where(of_x, x_floor, _floor(t[~of_x], v[width:]))
     t = np.maximum(t, 0) + t_floor
 
     negated, y = kkt.solve(costs, np.zeros(dy.shape), np.inf)
