@@ -12,6 +12,7 @@ import numpy as np
 
 from solver_core.model.box import Box
 from solver_core.model.graph import Graph, Op
+from solver_core.model.numbers import representable
 from solver_core.propagation.evaluate import enclose
 from solver_core.rationals import is_short, needed_by
 from solver_core.search.optimum.appender import Appender
@@ -43,7 +44,7 @@ def collected(graph: Graph, root: int, box: Box, nodes: Appender) -> int:
     for argument, factor in factors.items():
         logarithm = nodes.node(Op.LOG, argument)
         # Where the factor holds a multiple of the argument u, that part is the convex u·ln u.
-        if ratio := _multiple(factor, sums[argument]):
+        if (ratio := _multiple(factor, sums[argument])) and _fits(ratio):
             entropy = nodes.node(Op.MUL, argument, logarithm)
             terms.append(nodes.node(Op.MUL, nodes.number(ratio), entropy))
             factor = _plus(factor, sums[argument], -ratio)
@@ -72,10 +73,14 @@ def _expand(graph: Graph, needed: list[int], positive: set[int]) -> dict[int, _S
         if op in (Op.MUL, Op.DIV) and {left, right} <= positive:
             sign = 1 if op == Op.MUL else -1
             logarithms[node] = _plus(logarithms[left], logarithms[right], sign)
-        if found is None or len(found) > _MOST_TERMS or not all(map(is_short, found.values())):
+        if found is None or len(found) > _MOST_TERMS or not all(map(_fits, found.values())):
             found = {(node, _ONE): Fraction(1)}
         sums[node] = found
     return sums
+
+
+def _fits(coefficient: Fraction) -> bool:
+    return is_short(coefficient) and representable(coefficient)
 
 
 def _plus(first: _Sum, second: _Sum, weight: Fraction | int) -> _Sum:
