@@ -167,18 +167,8 @@ class Connection:
 def _is_brief(question: Question, request: Message) -> bool:
     """Whether it ends about as soon as it could be stopped, so a cheaper plain call will do."""
     job, problem, options = question
-    if problem.custom or options.outer or options.inner or request.ByteSize() >= _SMALL_BYTES:
-        return False
-    is_as_usual = options.modules is None and not options.uncertainty
-    return job == "narrow" or (is_as_usual and _is_linear_program(problem))
-
-
-def _is_linear_program(problem: Problem) -> bool:
-    rows, objective = problem.rows, problem.objective
-    if objective is None or len(problem.graph) or problem.variables.integer.any():
-        return False
-    data = rows.coefficients, rows.lower, rows.upper, objective.costs, objective.offset
-    return all(each.low is each.high for each in data)
+    is_bounded = job == "narrow" and not (problem.custom or options.outer or options.inner)
+    return is_bounded and request.ByteSize() < _SMALL_BYTES
 
 
 def write_question(question: Question, request: pb.NarrowRequest | pb.SolveRequest) -> None:

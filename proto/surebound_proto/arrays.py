@@ -1,7 +1,6 @@
 """Arrays and exact numbers, to and from their bytes on the wire."""
 
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,18 @@ from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.validation import MAX_FRACTION_BITS
 from surebound_proto import solver_pb2 as pb
 
-
-@cache
-def _on_the_wire(item: type[np.generic]) -> np.dtype[Any]:
-    return np.dtype(item).newbyteorder("<")
+_WIRE: dict[type[np.generic], np.dtype[Any]] = {
+    item: np.dtype(item).newbyteorder("<") for item in (np.uint8, np.int32, np.int64, np.float64)
+}
 
 
 def pack(array: NDArray[Any], item: type[np.generic]) -> bytes:
-    return array.astype(_on_the_wire(item), copy=False).tobytes()
+    return array.astype(_WIRE[item], copy=False).tobytes()
 
 
 def unpack(data: bytes, item: type[np.generic], place: str) -> NDArray[Any]:
     """A copy, so that it is writable and aligned like any other array."""
-    wire = _on_the_wire(item)
+    wire = _WIRE[item]
     if len(data) % wire.itemsize:
         raise InputError(f"{place} has {len(data)} bytes, which is no whole number of {wire.name}")
     return np.frombuffer(data, wire).astype(item)

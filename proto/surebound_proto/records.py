@@ -200,7 +200,7 @@ def _encoded(record: object, fields: Mapping[str, Codec]) -> dict[str, Any]:
 
 def _decoded(message: Message, fields: Mapping[str, Codec]) -> dict[str, Any]:
     """An unset field is left to the record's default."""
-    optional = _with_presence(type(message))
+    optional = _with_presence(message.DESCRIPTOR)
     return {
         name: codec.decode(getattr(message, name))
         for name, codec in fields.items()
@@ -209,5 +209,5 @@ def _decoded(message: Message, fields: Mapping[str, Codec]) -> dict[str, Any]:
 
 
 @cache
-def _with_presence(kind: type[Message]) -> frozenset[str]:
-    return frozenset(field.name for field in kind.DESCRIPTOR.fields if field.has_presence)
+def _with_presence(descriptor: Any) -> frozenset[str]:
+    return frozenset(field.name for field in descriptor.fields if field.has_presence)
