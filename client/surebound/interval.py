@@ -84,9 +84,11 @@ class Interval(tuple[Any, Any]):
         match = re.fullmatch(r"(.*?)(?:\.(\d+)g?)?", spec)
         if not is_number(self[0]) or not is_number(self[1]) or match is None:
             return format(f"Interval({self[0]!r}, {self[1]!r})", spec)
-        digits = max(1, int(match[2] or _DIGITS))
-        lower, upper = _text(self[0], digits, ROUND_FLOOR), _text(self[1], digits, ROUND_CEILING)
+        lower, upper = self._texts(max(1, int(match[2] or _DIGITS)))
         return format(f"[{lower}, {upper}]", match[1])
+
+    def _texts(self, digits: int) -> tuple[str, str]:
+        return _text(self[0], digits, ROUND_FLOOR), _text(self[1], digits, ROUND_CEILING)
 
     def __repr__(self) -> str:
         return format(self)
@@ -120,6 +122,20 @@ class Interval(tuple[Any, Any]):
 
     def __pow__(self, other: Any) -> Any:
         return _combine("POW", self, other)
+
+
+class InnerInterval(Interval):
+    """A side of an inner box. It prints rounded inward, so that the text claims no more points."""
+
+    __slots__ = ()
+
+    def _texts(self, digits: int) -> tuple[str, str]:
+        """With as many digits as it takes to keep the ends apart."""
+        for shown in (digits, max(digits, 12), max(digits, 17)):
+            lower, upper = _text(self[0], shown, ROUND_CEILING), _text(self[1], shown, ROUND_FLOOR)
+            if Decimal(lower) < Decimal(upper):
+                return lower, upper
+        return str(Decimal(self[0] + 0.0)), str(Decimal(self[1] + 0.0))
 
 
 def is_number(value: object) -> bool:

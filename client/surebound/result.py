@@ -18,7 +18,7 @@ from solver_core.model.options import Options
 from solver_core.model.problem import Problem, Variables
 from surebound.expressions import Variable
 from surebound.fitting import check_fit
-from surebound.interval import Interval
+from surebound.interval import InnerInterval, Interval
 from surebound.vectors import VariableArray
 
 if TYPE_CHECKING:
@@ -107,7 +107,8 @@ class FoundBoxes(_Ends, Sequence[FoundBox]):
             self._boxes.kinds[index],
             Box(self._boxes.lower[index], self._boxes.upper[index]),
         )
-        return FoundBox(kind, ByVariable(self._names, box, Interval))
+        pair = InnerInterval if kind == Kind.INNER else Interval
+        return FoundBox(kind, ByVariable(self._names, box, pair))
 
     def __len__(self) -> int:
         return len(self._boxes)
@@ -234,8 +235,8 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
     check_fit(answer, problem)
     constraints, variables = problem.constraint_names, problem.variables.names
 
-    def named(box: Box | None) -> Intervals | None:
-        return None if box is None else ByVariable(variables, box, Interval)
+    def named(box: Box | None, pair: type[Interval] = Interval) -> Intervals | None:
+        return None if box is None else ByVariable(variables, box, pair)
 
     gaps, conflict = answer.outer_gaps, None
     if found := answer.conflict:
@@ -248,7 +249,7 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
         objective=None if answer.objective is None else Interval(*map(float, answer.objective)),
         domains=named(answer.domains),
         point=named(answer.point),
-        inner=named(answer.inner),
+        inner=named(answer.inner, InnerInterval),
         boxes=None if answer.boxes is None else FoundBoxes(variables, answer.boxes),
         outer_gaps=None if gaps is None else ByVariable(variables, gaps, Gaps),
         point_epsilon=answer.point_epsilon,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from solver_core.model.answer import Kind, Status, Stop
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
-from surebound.interval import Interval
+from surebound.interval import InnerInterval, Interval
 from surebound.layout import Facts, Grid, Section, as_html, as_text
 from surebound.text import harmless, shortened
 
@@ -224,13 +223,7 @@ def _outward(lo: float, hi: float, digits: int = _DOMAIN_DIGITS) -> list[str]:
 
 
 def _inward(lo: float, hi: float) -> list[str]:
-    """With as many digits as it takes to keep the ends apart."""
-    for digits in (_DOMAIN_DIGITS, 12, 17):
-        low = _outward(lo, lo, digits)[1] if lo > -np.inf else _outward(lo, hi)[0]
-        high = _outward(hi, hi, digits)[0] if hi < np.inf else _outward(lo, hi)[1]
-        if Decimal(low) < Decimal(high):
-            return [low, high]
-    return [str(Decimal(lo + 0.0)), str(Decimal(hi + 0.0))]
+    return list(InnerInterval(lo, hi)._texts(_DOMAIN_DIGITS))
 
 
 def _at_most(value: float) -> str:

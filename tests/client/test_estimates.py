@@ -8,7 +8,7 @@ import pytest
 
 import surebound
 from solver_core import engine
-from solver_core.model.answer import Answer, Status
+from solver_core.model.answer import Answer, Boxes, Kind, Status
 from solver_core.model.box import Box
 from solver_core.model.options import Options
 from support.service import EXAMPLES
@@ -96,6 +96,14 @@ def test_the_table_rounds_an_inner_box_inward(ends):
     ]
     assert ends[0] <= printed[0] <= printed[-1] <= ends[1]
     assert (printed[0] < printed[-1]) == (ends[0] < ends[1])
+
+
+def test_each_side_of_an_inner_box_prints_inward():
+    box = Box(np.array([1 / 3]), np.array([2 / 3]))
+    result = result_with(1, inner=box, boxes=Boxes((Kind.INNER,), *np.array(box)[:, None]))
+    for inner in (result.inner, result.boxes[0].domains):
+        assert f"{inner['x[0]']:.3}" == "[0.334, 0.666]"
+        assert repr(inner) == "{'x[0]': [0.333333333333334, 0.666666666666666]}"
 
 
 def test_gaps_are_shown_with_their_variable():
