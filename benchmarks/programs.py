@@ -1,17 +1,15 @@
 """The rows for linear programs: the paper's families and Netlib, measured by linear.py."""
 
 import math
-import multiprocessing
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import linear
-from timing import Row, Wrong, fastest, present, suite_rows
+from timing import Row, Wrong, fastest, in_fresh_process, present, suite_rows
 
 FAMILIES = ("trans", "gas", "bonds")
 
@@ -53,8 +51,7 @@ def suite(folder: Path) -> dict[str, list[float]]:
 
 
 def memory_share(path: Path) -> float:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        used = fresh.submit(linear.added_bytes, path, "auto").result()
+    used = in_fresh_process(linear.added_bytes, path, "auto")
     highs = linear.read_by_highs(path)
     nonzeros, variables = highs.getNumNz(), highs.getNumCol()
     return used / (linear.BYTES_A_NONZERO * nonzeros + linear.BYTES_A_VARIABLE * variables)

@@ -7,7 +7,7 @@ from pathlib import Path
 from timeit import timeit
 
 import numpy as np
-from timing import Row, Wrong, fastest, seconds
+from timing import Row, Wrong, fastest, in_fresh_process, seconds
 
 import surebound
 from solver_core.budget import Budget
@@ -85,37 +85,44 @@ def fbbt(_: Path) -> Iterator[Row]:
     yield Row("propagation, 10,000 equations", ours, "Pyomo's FBBT", theirs, most=0.02)
 
 
-def contraction(_: Path) -> Iterator[Row]:
-    """x² + y² = 1 on [0.5, 2]². Each call gets a box of its own, made before the clock starts."""
+def each_call(statement: str, contract: object, boxes: list[object]) -> float:
+    return timeit(statement, number=1, globals={"contract": contract, "boxes": boxes}) / len(boxes)
+
+
+def codac_contraction() -> tuple[float, list[float]]:
+    """The time and the upper ends. Needs its own process, for Codac changes the rounding mode."""
     import codac
 
+    v = codac.VectorVar(2)
+    circle = codac.AnalyticFunction([v], codac.sqr(v[0]) + codac.sqr(v[1]))
+    contractor = codac.CtcInverse(circle, codac.Interval(1))
+    box = codac.IntervalVector([[0.5, 2], [0.5, 2]])
+
+    def call() -> float:
+        boxes = [codac.IntervalVector(box) for _ in range(CALLS)]
+        return each_call("for box in boxes: contract(box)", contractor.contract, boxes)
+
+    (taken,) = fastest(call)
+    contractor.contract(box)
+    return taken, [box[0].ub(), box[1].ub()]
+
+
+def contraction(_: Path) -> Iterator[Row]:
+    """x² + y² = 1 on [0.5, 2]². Each call gets a box of its own, made before the clock starts."""
+    theirs, expected = in_fresh_process(codac_contraction)
     model = surebound.Model()
     x, y = model.variable("x"), model.variable("y")
     model.add(x**2 + y**2 == 1)
     prepared = surebound.prepare(model, modules=["propagation"])
-    v = codac.VectorVar(2)
-    circle = codac.AnalyticFunction([v], codac.sqr(v[0]) + codac.sqr(v[1]))
-    contractor = codac.CtcInverse(circle, codac.Interval(1))
 
-    def each_call(statement: str, contract: object, boxes: list[object]) -> float:
-        names = {"contract": contract, "boxes": boxes}
-        return timeit(statement, number=1, globals=names) / len(boxes)
-
-    def our_call() -> float:
+    def call() -> float:
         boxes = [(np.full(2, 0.5), np.full(2, 2.0)) for _ in range(CALLS)]
         return each_call("for low, high in boxes: contract(low, high)", prepared.contract, boxes)
 
-    def their_call() -> float:
-        boxes = [codac.IntervalVector(start) for _ in range(CALLS)]
-        return each_call("for box in boxes: contract(box)", contractor.contract, boxes)
-
-    start, upper = codac.IntervalVector([[0.5, 2], [0.5, 2]]), np.full(2, 2.0)
-    prepared.contract(np.full(2, 0.5), upper)
-    contractor.contract(box := codac.IntervalVector(start))
-    if not np.allclose(upper, [box[0].ub(), box[1].ub()], rtol=1e-12):
+    prepared.contract(np.full(2, 0.5), upper := np.full(2, 2.0))
+    if not np.allclose(upper, expected, rtol=1e-12):
         raise Wrong("the contracted box differs from Codac's")
-    ours, theirs = fastest(our_call, their_call)
-    yield Row("one small contraction", ours, "Codac", theirs, most=1)
+    yield Row("one small contraction", *fastest(call), "Codac", theirs, most=1)
 
 
 def chains(_: Path) -> Iterator[Row]:

@@ -1,12 +1,14 @@
 """What the benchmarks share: clocks, means, and the rows of the table."""
 
 import math
+import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
@@ -80,6 +82,11 @@ def fastest(*runs: Callable[[], float], allowed: float = 1.0, most: int = 20) ->
 def geometric_mean(times: Iterable[float], shift: float = 0.0) -> float:
     logarithms = [math.log(each + shift) for each in times]
     return math.exp(sum(logarithms) / len(logarithms)) - shift
+
+
+def in_fresh_process(work: Callable[..., Any], *arguments: object) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        return fresh.submit(work, *arguments).result()
 
 
 @contextmanager
