@@ -14,16 +14,18 @@ from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.numbers import round_up
 from solver_core.search.optimum.bounding import Finder, Narrower, Solution
+from solver_core.search.optimum.deadlock import is_deadlocked
 from solver_core.search.optimum.descent import Stationary
-from solver_core.search.optimum.epigraph import Epigraph
-from solver_core.search.optimum.splitting import Splitter, middle
-from solver_core.search.optimum.tree import Remains, Tree
+from solver_core.search.optimum.epigraph import Epigraph, without_cost
+from solver_core.search.optimum.splitting import Splitter, middle, splittable
+from solver_core.search.optimum.tree import Remains, Tree, hull
 from solver_core.task import Task
 
 _MOST_STEPS = 200_000
 _MOST_HELD = 20_000_000  # domains in open boxes
 _STEPS_WITHOUT_BOUND = 1_000
 _STEPS_AFTER_STUCK = 500
+_FIRST_DOUBT = 256  # with no point yet, each doubling of the steps asks if one can be proved
 _FIRST_REVIEW = 4_096  # from here on, each doubling of the steps must narrow the gap
 _LONGEST_REST = 16
 _STEPS_ALONE, _HANDS, _STEPS_A_HAND = 512, 8, 192
@@ -53,7 +55,7 @@ class Search:
         # No lower bound can pass this. Only an uncertain cost keeps it apart from `upper`.
         self._aim = math.inf
         self._misses = 0
-        self._next_descent = 1
+        self._next_descent, self._next_doubt = 1, _FIRST_DOUBT
         self._integer = task.problem.variables.integer
         self._focus: Stationary | None = None
         self._epigraph = epigraph
@@ -75,7 +77,7 @@ class Search:
         self.stopped_by = None
         while tree and not self._reaches_aim(tree.open_bound, tolerance):
             stuck_steps += tree.bound < tree.open_bound
-            if stuck_steps > _STEPS_AFTER_STUCK:
+            if stuck_steps > _STEPS_AFTER_STUCK or self._is_deadlocked():
                 break
             is_spent = tree.steps >= most_steps or len(tree) * self._width > _MOST_HELD
             is_spent |= tree.bound == -math.inf and tree.steps >= _STEPS_WITHOUT_BOUND
@@ -93,6 +95,13 @@ class Search:
             yield
         if not (self.lower == math.inf or within_tolerance(self.lower, self.upper, tolerance)):
             self.stopped_by = budget.stopped_by or Stop.PRECISION
+
+    def _is_deadlocked(self) -> bool:
+        if self.best or self.tree.steps < self._next_doubt:
+            return False
+        self._next_doubt = 2 * self.tree.steps
+        left = without_cost(hull(self.tree.boxes()))
+        return is_deadlocked(self._task, middle(left), splittable(*left))
 
     def _reaches_aim(self, bound: float, tolerance: float) -> bool:
         return bound >= self._aim or within_tolerance(bound, self._aim, tolerance)

@@ -25,8 +25,7 @@ class Splitter:
         """Two parts, the likelier last; or none if every domain is as narrow as doubles allow."""
         lower, upper, integer = box.lower[:-1], box.upper[:-1], self._integer
         with np.errstate(all="ignore"):
-            width, near = upper - lower, np.maximum(np.maximum(lower, -upper), 0)
-            is_open = (width > _FINEST * near + _TINY) & (near < _HUGE)
+            width, near, is_open = upper - lower, _distance(lower, upper), splittable(lower, upper)
             if not is_open.any():
                 return ()
             score = np.minimum(width / np.minimum(self._unit, _ROOMY * (1 + near)), 1e3)
@@ -45,6 +44,17 @@ class Splitter:
         parts = Box(box.lower, below), Box(above, box.upper)
         likely = x[j] if width[j] < _FAR * _FAR else 0.0
         return parts if likely > cut else parts[::-1]
+
+
+def splittable(lower: Floats, upper: Floats) -> Bools:
+    near = _distance(lower, upper)
+    with np.errstate(all="ignore"):
+        return (upper - lower > _FINEST * near + _TINY) & (near < _HUGE)
+
+
+def _distance(lower: Floats, upper: Floats) -> Floats:
+    """Of each domain from 0."""
+    return np.maximum(np.maximum(lower, -upper), 0)
 
 
 def middle(box: Box) -> Floats:

@@ -210,3 +210,23 @@ def test_a_cancelled_search_keeps_both_optima(polls, early_sharing):
     assert encloses(answer, -1.0316284534898774)
     assert holds(answer.domains, (0.089842013, -0.712656403))
     assert holds(answer.domains, (-0.089842013, 0.712656403))
+
+
+TENTH = "0.1000000000000000055511151231257827021181583404541015625"
+
+
+@pytest.mark.parametrize(
+    ("domain", "doubtful"),
+    [
+        (f"[{TENTH}, {TENTH}]", "ceil(10*z) <= 1"),
+        ("[0, 1]", f"z = {TENTH}; ceil(10*z) <= 1"),
+        ("[1, 1]", "exp(z)*exp(-z) = 1"),
+    ],
+)
+def test_a_constraint_that_no_split_can_decide_ends_the_search(domain, doubtful):
+    polls = itertools.count()
+    budget = Budget(cancelled=lambda: next(polls) > 100_000)
+    variables = f"x in [0, 5]; y in [0, 5]; z in {domain};"
+    answer = solve(variables, "minimize x^2 + y^2", f"x + y >= 1; {doubtful};", budget=budget)
+    assert (answer.status, answer.stopped_by) == ("narrowed", "precision")
+    assert 0.499 < answer.objective[0] <= 0.5
