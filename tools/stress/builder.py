@@ -132,7 +132,8 @@ class Builder:
             above, below = (least, most) if robust else (most, least)
             orthant = [tuple(-s * a for a in unit(j, self.width)) for j, s in enumerate(signs) if s]
             choice.append(orthant + between(above, low, INF) + between(below, -INF, high))
-        self.add(self._spelt_ranges(ranges).between(given(low), given(high)), choice)
+        constraint = self._spelt_ranges(ranges).between(given(low), given(high))
+        self.add(constraint, choice if low <= high else [])
 
     def _range(self, middle: Number) -> tuple[Number, Number]:
         radius = abs(middle) * self.rng.choice([0, 0, mpq(1, 10**17), mpq(1, 10), mpq(1, 2), 1, 2])
