@@ -94,8 +94,8 @@ class _Writer:
             sides = Ranges.exactly(relations.lower), Ranges.exactly(relations.upper)
         lower, upper = sides
         excesses = [
-            *([] if math.isinf(lower.low[index]) else [(self._datum(lower, index), body)]),
-            *([] if math.isinf(upper.high[index]) else [(body, self._datum(upper, index))]),
+            *([] if lower.high[index] == -math.inf else [(self._datum(lower, index), body)]),
+            *([] if upper.low[index] == math.inf else [(body, self._datum(upper, index))]),
         ] or [(body, body)]
         is_equality = excesses[0] == excesses[-1][::-1]
         excess = nodes.node(Op.SUB, *excesses[0])

@@ -5,10 +5,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from solver_core import engine
+from solver_core.budget import Budget
 from solver_core.formats import parse
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
+from solver_core.model.numbers import Ranges
+from solver_core.model.options import Options
 from solver_core.model.problem import Switches
+from solver_core.model.validation import validate
 from solver_core.witness import proves_feasible
 
 
@@ -39,3 +44,21 @@ def test_a_constraint_counts_only_while_it_is_on(constraint, holds, value):
     for x in range(-3, 4):
         assert proves_feasible(lifted.problem, np.array([1.0 - value, x])), x
         assert proves_feasible(lifted.problem, np.array([float(value), x])) == bool(holds(x)), x
+
+
+@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize(
+    "side", [{"lower": Ranges.of([(-math.inf, 3)])}, {"upper": Ranges.of([(-3, math.inf)])}]
+)
+def test_an_uncertain_side_with_an_infinite_end_still_binds_for_all_data(side, robust):
+    text = b"variables b in [1, 1]; x in [0, 0]; constraints x in [-9, 9]; end"
+    problem = lift(parse(text, "test.bch")).problem
+    problem = replace(
+        problem,
+        variables=replace(problem.variables, integer=np.array([True, False])),
+        rows=replace(problem.rows, **side),
+        switches=Switches.of([(0, 0, True)]),
+    )
+    validate(problem)
+    status = engine.solve(problem, Options(robust=robust), Budget()).status
+    assert status == ("infeasible" if robust else "feasible")
