@@ -246,3 +246,8 @@ def test_the_checker_loads_nothing_of_the_solver():
     parts = {name.split(".")[1] for name in loaded if name.startswith("solver_core.")}
     assert parts <= {"certificate", "model", "native"}
     assert {name for name in loaded if ".native." in name} <= {"solver_core.native._decimals"}
+
+
+def test_multipliers_of_zero_are_no_contradiction():
+    with pytest.raises(CertificateError, match="no contradiction"):
+        check(EMPTY, sealed(certificate(EMPTY, "infeasible", farkas=witness("0", "0"))))

@@ -51,3 +51,8 @@ def test_shaving_reaches_a_fixpoint_on_a_flat_and_unbounded_box():
     assert holds(narrowed, [1, 1, 1, 0])
     assert gain(box, narrowed) > 0.999
     assert gain(box, box) == 0
+
+
+def test_a_kink_has_the_slopes_of_both_its_sides():
+    slopes = gradients_of("abs(x)").at(np.zeros(2))
+    assert (slopes.least[0, 0], slopes.most[0, 0]) == (-1, 1)

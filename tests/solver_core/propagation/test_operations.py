@@ -153,3 +153,12 @@ def test_angles_of_every_size_are_reduced():
 def test_reverses_narrow(op, result, domains, expected):
     close = expected and [pytest.approx(domain, rel=1e-14, abs=0) for domain in expected]
     assert reverse(op, result, domains) == close
+
+
+def test_the_last_bits_of_a_reduced_angle_count():
+    """Near a multiple of pi the sine is the reduced angle, and little else widens it."""
+    for turns in range(1, 6000):
+        x = turns * math.pi
+        lower, upper, _ = forward(Op.SIN, [(x, x)])
+        low, high = tightest(Op.SIN, [x])
+        assert lower <= low <= high <= upper

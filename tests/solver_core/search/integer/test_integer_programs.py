@@ -133,3 +133,14 @@ def test_a_stopped_search_still_encloses():
     answer = engine.solve(problem_of(parts, 2), Options(), Budget(None, lambda: next(polls) > 200))
     assert (answer.status, answer.stopped_by) == ("narrowed", "cancelled")
     assert answer.objective[1] == INF
+
+
+def test_a_loose_tolerance_still_encloses_the_optimum():
+    rng = random.Random(5)
+    for _ in range(10):
+        weights, prizes = ([rng.randint(10, 40) for _ in range(6)] for _ in "wp")
+        choices = itertools.product((0, 1), repeat=6)
+        best = max(dot(prizes, x) for x in choices if dot(weights, x) <= 70)
+        parts = [-prize for prize in prizes], [weights], [(-INF, 70)], [(0, 1)] * 6
+        answer = engine.solve(problem_of(parts, 6), Options(tolerance=0.5), Budget())
+        assert answer.objective[0] <= -best <= answer.objective[1]

@@ -12,6 +12,7 @@ from solver_core import engine, formats
 from solver_core.budget import Budget
 from solver_core.model.options import Options
 from solver_core.search.optimum import search
+from surebound import Interval, Model
 
 DISC = "x; y;", "maximize x + y + 3", "x^2 + y^2 <= 1;"
 CAMEL = "x in [-5,5]; y in [-5,5];", "minimize 4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"
@@ -230,3 +231,23 @@ def test_a_constraint_that_no_split_can_decide_ends_the_search(domain, doubtful)
     answer = solve(variables, "minimize x^2 + y^2", f"x + y >= 1; {doubtful};", budget=budget)
     assert (answer.status, answer.stopped_by) == ("narrowed", "precision")
     assert 0.499 < answer.objective[0] <= 0.5
+
+
+def test_a_cost_that_is_undefined_by_a_hair_proves_no_point():
+    answer = solve("x in [0,0.29999999999999999];", "minimize sqrt(x - 0.3)")
+    assert answer.point is None
+
+
+def test_an_optimum_that_no_double_reaches_still_bounds_the_cost():
+    assert encloses(solve("x in [0,3];", "minimize abs(sign(x^2 - 2))"), 0)
+
+
+def test_data_that_the_cost_shares_are_not_chosen_to_suit_the_point():
+    model = Model()
+    x = model.variable("x", 0, 5)
+    excess = x - Interval(0, 1)
+    model.add(excess >= 0)
+    model.minimize(2 * x - excess)  # for the datum u, the optimum is 2u
+    answer = engine.solve(model._problem(), Options(), Budget(1))
+    assert encloses(answer, 0)
+    assert encloses(answer, 2)
