@@ -11,6 +11,7 @@ _OFF_CENTRE = 0.47  # solutions like round numbers, and one on a cut is found fr
 _FAR = 1e50  # beyond it powers soon overflow, and cuts prove nothing
 _VAST = 1e3  # a ratio of ends that is better cut by magnitude than by length
 _FEW_ULPS = 2.0**-49
+_COUNTABLE = 2.0**53  # up to here every whole number is a double
 
 
 class Splitter:
@@ -19,7 +20,7 @@ class Splitter:
     def __init__(self, system: System, absolute: float, relative: float = 0.0) -> None:
         self._system, self._integer = system, system.problem.variables.integer
         self._absolute = np.where(self._integer, 0.0, absolute)
-        self._relative = np.where(self._integer, 2.0**-53, max(relative, _FEW_ULPS))
+        self._relative = np.where(self._integer, _FEW_ULPS, max(relative, _FEW_ULPS))
 
     def split(self, box: Box) -> tuple[Box, Box] | None:
         """The half nearer to zero comes first. None if the box is not to be split."""
@@ -27,6 +28,7 @@ class Splitter:
         width, size = upper - lower, np.maximum(-lower, upper)
         endless = np.isinf(size)
         wide = endless | (width > np.maximum(self._absolute, self._relative * size))
+        wide |= self._integer & (width > 0) & (size <= _COUNTABLE)
         if not wide.any():
             return None
         shares = np.empty(len(lower))
@@ -43,8 +45,8 @@ class Splitter:
         low, high = float(lower[index]), float(upper[index])
         end = start = _cut(low, high)
         if self._integer[index]:
-            end = float(math.floor(end))
-            start = end + 1 if abs(end) < 2**53 else end
+            end = min(float(math.floor(end)), high - 1)  # a rounded cut may be `high` itself
+            start = end + 1 if -_COUNTABLE <= end < _COUNTABLE else end
         below, above = upper.copy(), lower.copy()
         below[index], above[index] = end, start
         halves = Box(lower, below), Box(above, upper)
