@@ -2,14 +2,16 @@
 
 import math
 from fractions import Fraction as F
-from itertools import combinations, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Objective, Problem, Rows, Variables
 from support.programs import dot
+from tools.stress.polyhedra import pieces_of
 
 INF = math.inf
 WALL, FAR = 10**16, 10**7  # infinite bounds stand at the wall; only a ray gets past FAR
@@ -70,25 +72,9 @@ class Case(NamedTuple):
 
 def vertices(limits, box):
     """Of the points of the box with a·x <= b for each limit (a, b)."""
-    limits = [limit for limit in limits if limit[1] != INF]
-    for j, (low, high) in enumerate(box):
-        unit = [int(k == j) for k in range(len(box))]
-        limits += [(unit, high), ([-a for a in unit], -low)]
-    points = {_meet(planes) for planes in combinations(limits, len(box))} - {None}
-    return {x for x in points if all(dot(a, x) <= b for a, b in limits)}
-
-
-def _meet(planes):
-    table = [[*a, b] for a, b in planes]
-    for j in range(len(table)):
-        pivot = next((row for row in table[j:] if row[j]), None)
-        if pivot is None:
-            return None
-        table.pop(table.index(pivot, j))
-        pivot = [F(a) / pivot[j] for a in pivot]
-        table = [[a - row[j] * p for a, p in zip(row, pivot, strict=True)] for row in table]
-        table.insert(j, pivot)
-    return tuple(row[-1] for row in table)
+    forms = [(*map(mpq, a), -mpq(b)) for a, b in limits if b != INF]
+    corners = (g[:-1] for piece in pieces_of(box) for g, _ in piece.cut(forms).generators)
+    return {tuple(F(int(v.numerator), int(v.denominator)) for v in x) for x in corners}
 
 
 def unwalled(value):
