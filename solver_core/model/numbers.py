@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.errors import InputError
 from solver_core.model.floating_point import require_sound_environment
+from solver_core.model.side_table import SideTable
 from solver_core.native import _decimals
 
 # A float here is that exact double, or an infinity.
@@ -102,14 +103,14 @@ class Numbers:
 
     @staticmethod
     def join(parts: Sequence[Numbers]) -> Numbers:
-        table: dict[int, Fraction] = {}
-        start = 0
+        tables, start = [], 0
         for part in parts:
-            table.update((start + index, number) for index, number in part.table.items())
+            if part.table:
+                tables.append(part.side_table.moved(part.side_table.places + start))
             start += len(part)
         values = np.concatenate([np.empty(0), *(part.values for part in parts)])
         decimal = np.concatenate([np.empty(0, dtype=bool), *(part.decimal for part in parts)])
-        return Numbers(values, decimal, table)
+        return Numbers(values, decimal, SideTable.join(tables) if tables else {})
 
     def __len__(self) -> int:
         return len(self.values)
@@ -124,21 +125,20 @@ class Numbers:
         return printed(value) if self.decimal[index] else Fraction(value)
 
     def __neg__(self) -> Numbers:
-        table = {index: -number for index, number in self.table.items()}
-        return Numbers(0.0 - self.values, self.decimal, table)
+        return Numbers(0.0 - self.values, self.decimal, -self.side_table if self.table else {})
 
     def take(self, indices: Ints) -> Numbers:
-        table = {}
-        if self.table:
-            places = np.flatnonzero(self._tabled[indices])
-            sources = indices[places].tolist()
-            table = {p: self.table[s] for p, s in zip(places.tolist(), sources, strict=True)}
+        table = self.side_table.take(indices, len(self)) if self.table else self.table
         return Numbers(self.values[indices], self.decimal[indices], table)
 
     def where(self, keep: Bools, other: Numbers) -> Numbers:
         """These numbers where `keep` holds, and the other's elsewhere."""
-        table = {index: number for index, number in self.table.items() if keep[index]}
-        table |= {index: number for index, number in other.table.items() if not keep[index]}
+        table = self.table
+        if self.table or other.table:
+            own, others = self.side_table, other.side_table
+            own = own.moved(np.where(keep[own.places], own.places, -1))
+            others = others.moved(np.where(keep[others.places], -1, others.places))
+            table = SideTable.join([own, others])
         values = np.where(keep, self.values, other.values)
         return Numbers(values, np.where(keep, self.decimal, other.decimal), table)
 
@@ -162,10 +162,13 @@ class Numbers:
         if not _decimals.tails(self.values, self.decimal, tails):
             left_over = np.flatnonzero(np.isnan(tails))
             distinct, source = np.unique(self.values[left_over], return_inverse=True)
-            exact_tails = [_tail(printed(value), value) for value in distinct.tolist()]
+            exact_tails = [
+                _tail(printed(value).as_integer_ratio(), value) for value in distinct.tolist()
+            ]
             tails[left_over] = np.array(exact_tails)[source]
-        for index, number in self.table.items():
-            tails[index] = _tail(number, float(self.values[index]))
+        if self.table:
+            places = self.side_table.places
+            tails[places] = list(map(_tail, self.side_table.ratios(), self.values[places].tolist()))
         return tails
 
     @cached_property
@@ -184,15 +187,20 @@ class Numbers:
         return rounded
 
     @cached_property
+    def side_table(self) -> SideTable:
+        return SideTable.of(self.table)
+
+    @cached_property
     def _tabled(self) -> Bools:
         tabled = np.zeros(len(self), dtype=bool)
-        tabled[list(self.table)] = True
+        tabled[self.side_table.places] = True
         return tabled
 
 
-def _tail(number: Fraction, value: float) -> float:
-    tail = number - Fraction(value)
-    return float(tail) or SMALLEST * ((tail > 0) - (tail < 0))
+def _tail(ratio: tuple[int, int], value: float) -> float:
+    top, bottom = value.as_integer_ratio()
+    excess = ratio[0] * bottom - top * ratio[1]
+    return excess / (ratio[1] * bottom) or SMALLEST * ((excess > 0) - (excess < 0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -182,14 +182,21 @@ def _check_numbers(numbers: Numbers, length: int, array: str, place: Place) -> N
     _check_length(numbers.values, length, array)
     _check_length(numbers.decimal, length, f"{array}.decimal")
     _refuse(np.isnan(numbers.values), place, "is NaN")
-    for index, fraction in numbers.table.items():
+    if not numbers.table:
+        return
+    for index in (min(numbers.table), max(numbers.table)):
         if not 0 <= index < length:
             raise InputError(f"{array} has {length} entries, but a fraction for entry {index}")
-        if max(part.bit_length() for part in fraction.as_integer_ratio()) > MAX_FRACTION_BITS:
-            raise InputError(f"{place(index)} has too many digits: over {MAX_FRACTION_BITS} bits")
-        if not representable(fraction):
-            raise InputError(f"{place(index)} has a magnitude outside 5e-324 to 1.8e308")
-        if float(fraction) != numbers.values[index]:
+    table = numbers.side_table
+    values = numbers.values[table.places].tolist()
+    for index, (top, bottom), value in zip(table, table.ratios(), values, strict=True):
+        if top.bit_length() + bottom.bit_length() > 1000:
+            if max(top.bit_length(), bottom.bit_length()) > MAX_FRACTION_BITS:
+                cause = f"has too many digits: over {MAX_FRACTION_BITS} bits"
+                raise InputError(f"{place(index)} {cause}")
+            if not representable(table[index]):
+                raise InputError(f"{place(index)} has a magnitude outside 5e-324 to 1.8e308")
+        if top / bottom != value:
             raise InputError(f"{place(index)} has a fraction that does not round to its double")
 
 

@@ -97,7 +97,7 @@ def _sums(left: Numbers, right: Numbers, rows: Words) -> Numbers:
     for term in (left, right):
         millionths = np.rint(term.values * 1e6)
         short &= (np.abs(millionths) < 1e14) & (millionths / 1e6 == term.values) & term.decimal
-        short[list(term.table)] = False
+        short[term.side_table.places] = False
         total += millionths
     others = np.flatnonzero(~short)
     exact: list[Fraction | float] = []

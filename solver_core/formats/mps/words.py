@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +17,7 @@ from solver_core.formats.source import LineError, Source, quoted
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Numbers, representable
+from solver_core.model.side_table import SideTable
 from solver_core.native import _mps
 
 INNER_SPACE = "\0"  # stands for a space inside a fixed-column name; no decoded text holds it
@@ -90,15 +91,14 @@ class Words:
                 raise spellings.error(index, str(error)) from None
         return replaced(usual, unusual, Numbers.of(exact).take(codes))
 
-    def _fractions(self, which: Bools) -> dict[int, Fraction]:
+    def _fractions(self, which: Bools) -> Mapping[int, Fraction]:
         """The values of some words, which are known to be decimals of modest size."""
         if not which.any():
             return {}
-        codes, spellings = self[which].distinct()
-        words = " ".join(spellings.strings()).lower().replace("d", "e").split()
-        fractions = [Fraction(*Decimal(word).as_integer_ratio()) for word in words]
-        places = np.flatnonzero(which).tolist()
-        return dict(zip(places, map(fractions.__getitem__, codes.tolist()), strict=True))
+        words = " ".join(self[which].strings()).lower().replace("d", "e").split()
+        return SideTable(
+            np.flatnonzero(which), np.fromiter(map(Decimal, words), object, len(words))
+        )
 
     def _number(self, word: str, limiting: bool) -> Fraction | float:
         if infinity := _INFINITY.fullmatch(word):
@@ -175,10 +175,11 @@ def replaced(numbers: Numbers, places: Ints, others: Numbers) -> Numbers:
     """A copy of the numbers with `others` at the places, which all differ."""
     values, decimal = numbers.values.copy(), numbers.decimal.copy()
     values[places], decimal[places] = others.values, others.decimal
-    gone = set(places.tolist()) if numbers.table else set()
-    table = {index: number for index, number in numbers.table.items() if index not in gone}
-    table.update(zip(places[list(others.table)].tolist(), others.table.values(), strict=True))
-    return Numbers(values, decimal, table)
+    if not (numbers.table or others.table):
+        return Numbers(values, decimal)
+    own, theirs = numbers.side_table, others.side_table
+    own = own.moved(np.where(np.isin(own.places, places), -1, own.places))
+    return Numbers(values, decimal, SideTable.join([own, theirs.moved(places[theirs.places])]))
 
 
 def repeats(keys: Ints) -> Bools:

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from solver_core.formats import parse
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import SMALLEST, Numbers, Ranges, round_down, round_up
 
@@ -55,6 +56,16 @@ def test_selection_negation_and_joining_carry_the_table():
     assert [taken[i] for i in range(3)] == [Fraction("-0.1"), Fraction(-1, 3), Fraction(-1, 3)]
     mixed = numbers.where(np.array([False, True, False]), taken)
     assert [mixed[i] for i in range(3)] == [Fraction("-0.1"), Fraction(1, 3), Fraction(-1, 3)]
+
+
+def test_long_decimals_of_a_file_stay_exact_through_every_operation():
+    words = ["0.10000000000000001", "2", "-1." + "3" * 60]
+    columns = "".join(f" x{j} cost {word}\n" for j, word in enumerate(words))
+    text = f"ROWS\n N cost\nCOLUMNS\n{columns}ENDATA\n"
+    costs = parse(text.encode(), "long.mps").objective.costs.low
+    mixed = Numbers.join([costs, -costs]).take(np.array([5, 0, 3])).where(np.arange(3) != 1, -costs)
+    assert [mixed[i] for i in range(3)] == [-Fraction(words[k]) for k in (2, 1, 0)]
+    assert mixed.down.tolist() == [round_down(mixed[i]) for i in range(3)]
 
 
 def test_an_inexact_decimal_is_not_uncertain():
