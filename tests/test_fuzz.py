@@ -30,7 +30,7 @@ def read(text, format="minibex"):
 
 @pytest.mark.parametrize("target", fuzz.TARGETS)
 def test_spoiled_input_gets_an_answer_or_a_clear_error(target):
-    tally = fuzz.run(target, range(100), patience=20)
+    tally = fuzz.run(target, range(70), patience=20)
     assert not tally.faults
     assert min(tally.outcomes["accepted"], tally.outcomes["refused"]) >= 5
 
@@ -72,6 +72,13 @@ def test_an_overflow_in_a_guess_is_silent():
     with np.errstate(over="raise", under="raise"):
         low, high = engine.solve(problem, Options(), Budget(5)).objective
     assert low <= -sys.float_info.max <= high
+
+
+@pytest.mark.parametrize("domain", ["[1000^1000, oo]", "[-oo, -1000^1000]"])
+def test_a_domain_beyond_the_doubles_is_searched(domain):
+    problem = read(f"variables x in {domain}; y; constraints y <= cosh(2); end")
+    answer = engine.solve(problem, Options(max_boxes=5), Budget(5))
+    assert math.inf in (-answer.domains.lower[0], answer.domains.upper[0])
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,13 @@ def _file(format: str, trial: Trial) -> None:
     _answer(problem, trial.random.choice(_OPTIONS), trial)
 
 
+def _edges(trial: Trial) -> None:
+    """A sound file with extreme numbers, since few spoiled ones reach the engine."""
+    format = trial.random.choice(["minibex", "minibex", "lp", "mps"])
+    trial.show(data := fuzz_files.text(trial.random, format, edgy=True).encode())
+    _answer(_read(data, format), trial.random.choice(_OPTIONS), trial)
+
+
 def _certificate(trial: Trial) -> None:
     problem, data, parts = fuzz_certificates.forged(trial.random)
     trial.show((parts, data))
@@ -125,6 +132,7 @@ def _response(trial: Trial) -> None:
 
 TARGETS: dict[str, Callable[[Trial], None]] = {
     **{format: partial(_file, format) for format in formats.FORMATS},
+    "edges": _edges,
     "certificate": _certificate,
     "request": _request,
     "response": _response,

@@ -13,11 +13,13 @@ def _words(text: str) -> list[str]:
 
 
 _PLAIN = _words("0 1 1 2 3 5 10 0.1 0.5 2.5 7.25 1e3 1e-3")
+_EDGES = _words("""1e308 1.7976931348623157e308 1.7976931348623157e308 1e-308 5e-324 1e30 9.99e29
+1e20 1e154 1e-162 1e300 1e-300 2147483647 2147483648 4294967296 9007199254740993
+9223372036854775808 0.30000000000000004 0.99999999999999999999999 1.00000000000000000000001""")
 _EXTREME = [
-    *_words("""1e308 1.7976931348623157e308 1.7976931348623158e308 1e309 1e-308 5e-324 3e-324
-    4.9406564584124655e-324 1e-400 1e30 9.99e29 1e20 1e154 1e-162 1e300 1e-300 0e9999 00.0 .5 1.
-    2147483647 2147483648 4294967296 9007199254740993 9223372036854775808 1e99999999999999999999
-    0.30000000000000004 0.99999999999999999999999 1.00000000000000000000001"""),
+    *_EDGES,
+    *_words("1.7976931348623158e308 1e309 4.9406564584124655e-324 3e-324 1e-400 0e9999 00.0 .5 1."),
+    "1e" + "9" * 20,
     "0." + "3" * 1190,
     "1." + "0" * 1190 + "1e-320",
     "9" * 5000,
@@ -123,13 +125,14 @@ _RULE = re.compile(r"<([a-z]+)(\*?)>")
 _TOKEN = re.compile(r"[\w.]+|\s+|.", re.DOTALL)
 
 
-def text(random: Random, format: str) -> str:
-    """Mostly well formed. Some files have only plain numbers, and some many extreme ones."""
-    extreme = random.choice([0, 0.03, 0.1, 0.3])
+def text(random: Random, format: str, edgy: bool = False) -> str:
+    """Mostly well formed. An edgy one has many numbers at the edges of what a double holds."""
+    extreme = random.choice([0.2, 0.5] if edgy else [0, 0.03, 0.1, 0.3])
+    extremes = _EDGES if edgy else _EXTREME
 
     def expand(match: re.Match[str]) -> str:
         if match[1] == "n":
-            return random.choice(_EXTREME if random.random() < extreme else _PLAIN)
+            return random.choice(extremes if random.random() < extreme else _PLAIN)
         choices = random.choices(_GRAMMAR[match[1]], k=random.randint(1, 4) if match[2] else 1)
         return "".join(choices)
 

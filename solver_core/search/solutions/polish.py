@@ -36,7 +36,8 @@ def polish(
     free = movable & ~(low | high)
     if reach < 0:
         inset = np.minimum(margin * np.maximum(1, np.abs(x)), (upper - lower) / 4)
-        x = np.where(movable, np.clip(x, lower + inset, upper - inset), x)
+        inside = np.clip(x, lower + inset, upper - inset)  # overflows next to the largest double
+        x = np.where(movable & np.isfinite(inside), inside, x)
     ends = variables.lower.down, variables.upper.up
     under = over = np.zeros(system.size, dtype=bool)
     best, setbacks = Polished(x, free, np.inf), 0
