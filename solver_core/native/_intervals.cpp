@@ -1,66 +1,15 @@
 // Interval evaluation and propagation, for Python.
 #include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
 
-#include "arrays.hpp"
 #include "interval/newton.hpp"
 #include "interval/shaving.hpp"
+#include "interval_arrays.hpp"
 
 namespace {
 
 using namespace interval;
-using Ends = std::pair<In<double>, In<double>>;
-using GraphArrays = std::tuple<In<std::uint8_t>, In<Index>, In<Index>, Ends>;
-using RowArrays = std::tuple<In<std::int64_t>, In<Index>, Ends, Ends>;
 
 constexpr std::size_t kSlice = 1 << 16;  // nodes between looks at the budget: milliseconds
-constexpr const char* kMismatch = "the arrays differ in length";
-
-template <class Array>
-std::vector<Interval> read(const Array& lower, const Array& upper) {
-    require(lower.size() == upper.size(), kMismatch);
-    std::vector<Interval> intervals(lower.size());
-    for (std::size_t i = 0; i < intervals.size(); ++i) intervals[i] = between(lower(i), upper(i));
-    return intervals;
-}
-
-// Writes -0 as 0. It looks at bits, so the caller's floating-point environment plays no part.
-void write(Interval x, Out<double>& lower, Out<double>& upper, std::size_t i) {
-    const auto tidy = [](double end) {
-        constexpr double negative_zero = -0.0;
-        return std::memcmp(&end, &negative_zero, sizeof end) ? end : 0.0;
-    };
-    lower(i) = tidy(x.lo);
-    upper(i) = tidy(x.hi);
-}
-
-Graph read_graph(const GraphArrays& arrays, std::size_t variables) {
-    const auto& [op, left, right, constants] = arrays;
-    require(left.size() == op.size() && right.size() == op.size(), kMismatch);
-    Graph graph{op.data(), left.data(), right.data(),
-                op.size(), variables,   read(constants.first, constants.second)};
-    graph.constants.push_back(kPi);
-    return graph;
-}
-
-Rows read_rows(const RowArrays& arrays, std::size_t variables) {
-    const auto& [starts, columns, coefficients, sides] = arrays;
-    Rows rows{{starts.data(), starts.data() + starts.size()},
-              {columns.data(), columns.data() + columns.size()},
-              read(coefficients.first, coefficients.second),
-              read(sides.first, sides.second)};
-    require(starts.size() == rows.size() + 1 && columns.size() == rows.coefficients.size(),
-            kMismatch);
-    require(std::is_sorted(rows.starts.begin(), rows.starts.end()) &&
-                rows.starts.back() == columns.size(),
-            "the row starts do not rise to the number of entries");
-    for (std::size_t k = 0; k < columns.size(); ++k) {
-        require(is_index(columns(k), variables), "a row names an unknown variable");
-        require(!rows.coefficients[k].empty(), "a coefficient holds no real number");
-    }
-    return rows;
-}
 
 void build(Network* place, const In<bool>& integer, const RowArrays& rows, const GraphArrays& graph,
            const In<Index>& roots, const Ends& sides) {
@@ -129,7 +78,7 @@ std::vector<Interval> read_box(const Network& network, const Array& lower, const
     return box;
 }
 
-void write(const std::vector<Interval>& box, Out<double>& lower, Out<double>& upper) {
+void write_box(const std::vector<Interval>& box, Out<double>& lower, Out<double>& upper) {
     require(lower.size() == box.size() && upper.size() == box.size(), kMismatch);
     for (std::size_t j = 0; j < box.size(); ++j) write(box[j], lower, upper, j);
 }
@@ -173,7 +122,7 @@ Effect shave(const Network& network, Out<double>& lower, Out<double>& upper, int
     auto box = read_box(network, lower, upper);
     Shaver shaver(network, box.data());
     const bool alive = shaver.run(patience, effort);
-    if (alive) write(box, lower, upper);
+    if (alive) write_box(box, lower, upper);
     return {alive, shaver.work};
 }
 
@@ -187,7 +136,7 @@ Effect newton(const Network& network, const In<Index>& equations, const In<Index
     auto box = read_box(network, lower, upper);
     Newton method(network, listed(equations), listed(variables));
     const bool alive = method.contract(box);
-    if (alive) write(box, lower, upper);
+    if (alive) write_box(box, lower, upper);
     return {alive, method.evaluator.work};
 }
 
@@ -196,8 +145,8 @@ bool isolate(const Network& network, const In<Index>& equations, const In<Index>
     const RoundUpward rounding;
     std::vector<Interval> region = read_box(network, lower, upper), zero;
     if (!Newton(network, listed(equations), listed(variables)).isolate(region, zero)) return false;
-    write(region, lower, upper);
-    write(zero, least, most);
+    write_box(region, lower, upper);
+    write_box(zero, least, most);
     return true;
 }
 
