@@ -7,6 +7,13 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
+option(SUREBOUND_SANITIZE "Stop at the first memory error or undefined behaviour" OFF)
+if(SUREBOUND_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
+
 # Each solver_core/native/_NAME.cpp is the extension module solver_core.native._NAME.
 file(GLOB kernels CONFIGURE_DEPENDS solver_core/native/_*.cpp)
 foreach(source ${kernels})

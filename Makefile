@@ -10,7 +10,7 @@ PROTOC = $(UV) tool run --quiet --python $(BIN)/python --from grpcio-tools==1.71
 	python -m grpc_tools.protoc -Isurebound_proto=proto/surebound/v1 surebound_proto/solver.proto
 generate = $(PROTOC) --python_out=$(1) --pyi_out=$(1) --grpc_python_out=$(1)
 
-.PHONY: install demo bench test lint stubs check-stubs check-install
+.PHONY: install demo bench test sanitize lint stubs check-stubs check-install
 
 install: $(INSTALLED)
 
@@ -23,6 +23,9 @@ bench: install
 
 test: install
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+sanitize: install
+	.ci/sanitize
 
 lint: install check-stubs
 	$(BIN)/ruff check .
