@@ -1,35 +1,24 @@
 """Times proved solves beside highspy's default, unproved solve. One thread each, reading apart.
 
-python benchmarks/linear.py FILE_OR_FOLDER... [--shift SECONDS] [--method ipm] [--growth]
-
---growth compares each pair of models named NAME_x10 and NAME_x100: how the time grows beside
-that of HiGHS's interior-point solver, and the peak memory of reading and solving.
+python benchmarks/linear.py FILE_OR_FOLDER... [--shift SECONDS] [--method ipm] [--cpu]
 """
 
 import argparse
 import math
-import multiprocessing
 import resource
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import highspy
+from timing import fastest, geometric_mean
 
 import surebound
 
 BYTES_A_NONZERO, BYTES_A_VARIABLE = 200, 500
 Clock = Callable[[], float]
-
-
-def fastest(run: Callable[[], float], seconds: float = 0.5, most: int = 20) -> float:
-    times = [run()]
-    while sum(times) < seconds and len(times) < most:
-        times.append(run())
-    return min(times)
 
 
 def read_by_highs(path: Path) -> highspy.Highs:
@@ -59,10 +48,6 @@ def our_seconds(
     return seconds
 
 
-def shifted_mean(times: list[float], shift: float) -> float:
-    return math.exp(sum(math.log(t + shift) for t in times) / len(times)) - shift
-
-
 def name_of(path: Path) -> str:
     return path.name.split(".")[0]
 
@@ -84,34 +69,11 @@ def added_bytes(path: Path, method: str) -> int:
     return peak_bytes() - before
 
 
-def print_memory(path: Path, method: str) -> None:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        used = fresh.submit(added_bytes, path, method).result()
-    highs = read_by_highs(path)
-    allowed = BYTES_A_NONZERO * highs.getNumNz() + BYTES_A_VARIABLE * highs.getNumCol()
-    print(f"{name_of(path):12} {used / 1e6:10.1f} {allowed / 1e6:12.1f} {used / allowed:6.2f}")
-
-
-def print_growth(ours: dict[Path, float], clock: Clock, method: str) -> None:
-    named = {name_of(path): path for path in ours}
-    pairs = [(p, named[n + "0"]) for n, p in named.items() if n[-4:] == "_x10" and n + "0" in named]
-    print(f"\n{'growth':12} {'ours':>10} {'HiGHS IPM':>12}")
-    for small, large in pairs:
-        before, after = (fastest(partial(highs_seconds, p, clock, "ipm")) for p in (small, large))
-        growth = ours[large] / ours[small]
-        print(f"{name_of(small)[:-4]:12} {growth:10.1f} {after / before:12.1f}", flush=True)
-    print(f"\n{'memory':12} {'peak, MB':>10} {'allowed, MB':>12} {'ratio':>6}")
-    for pair in pairs:
-        for path in pair:
-            print_memory(path, method)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path)
     parser.add_argument("--shift", type=float, default=0.0)
     parser.add_argument("--method", default="auto")
-    parser.add_argument("--growth", action="store_true")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine")
     args = parser.parse_args()
     clock = time.process_time if args.cpu else time.perf_counter
@@ -124,8 +86,10 @@ def main() -> None:
     print(f"{'model':12} {'ours, ms':>10} {'HiGHS, ms':>10} {'ratio':>6}  status, relative width")
     for path in files:
         results: list[surebound.Result] = []
-        ours[path] = fastest(partial(our_seconds, path, args.method, results, clock))
-        theirs[path] = fastest(partial(highs_seconds, path, clock))
+        ours[path], theirs[path] = fastest(
+            partial(our_seconds, path, args.method, results, clock),
+            partial(highs_seconds, path, clock),
+        )
         lo, hi = results[0].objective or (math.nan, math.nan)
         width = (hi - lo) / max(1, abs(lo))
         print(
@@ -133,11 +97,9 @@ def main() -> None:
             f" {ours[path] / theirs[path]:6.2f}  {results[0].status}, {width:.1e}",
             flush=True,
         )
-    our_mean, their_mean = (shifted_mean(list(t.values()), args.shift) for t in (ours, theirs))
+    our_mean, their_mean = (geometric_mean(t.values(), args.shift) for t in (ours, theirs))
     ratio = our_mean / their_mean
     print(f"geometric mean, shifted by {args.shift} s: {ratio:.2f} times HiGHS's time")
-    if args.growth:
-        print_growth(ours, clock, args.method)
 
 
 if __name__ == "__main__":

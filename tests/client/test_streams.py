@@ -15,7 +15,6 @@ import pytest
 import surebound
 from solver_core import engine
 from support.endless import endless
-from support.rigged import rigging
 from support.service import EXAMPLES, serving
 
 BLEND = EXAMPLES / "blend.mps"
@@ -29,12 +28,6 @@ from support.endless import endless
 engine.solve = functools.partial(endless, say=lambda text: print(text, file=sys.stderr))
 model = surebound.read({str(BLEND)!r})
 """
-
-
-@pytest.fixture(scope="module")
-def rig(tmp_path_factory):
-    with rigging(tmp_path_factory.mktemp("rig")) as rig:
-        yield rig
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,6 @@ from fractions import Fraction
 import grpc
 import pytest
 
-from support.rigged import rigging
 from support.service import EXAMPLES, SCRIPTS, serving
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
@@ -18,12 +17,6 @@ EMPTY = pb.SolveRequest(model={})
 
 def dial(address):
     return grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
-
-
-@pytest.fixture(scope="module")
-def rig(tmp_path_factory):
-    with rigging(tmp_path_factory.mktemp("rig")) as rig:
-        yield rig
 
 
 @pytest.fixture(scope="module")

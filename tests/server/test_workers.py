@@ -12,7 +12,6 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import surebound
 from support.mixed import essence, mixed_model
-from support.rigged import rigging
 from support.service import EXAMPLES, SCRIPTS, serving
 from surebound_proto import solver_pb2 as pb
 from surebound_proto.solver_pb2_grpc import SolverServiceStub
@@ -43,12 +42,6 @@ def ends_soon(pid):
     except psutil.NoSuchProcess:
         pass
     return True
-
-
-@pytest.fixture(scope="module")
-def rig(tmp_path_factory):
-    with rigging(tmp_path_factory.mktemp("rig")) as rig:
-        yield rig
 
 
 @pytest.fixture(scope="module")
