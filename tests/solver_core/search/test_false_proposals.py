@@ -16,6 +16,7 @@ from solver_core.propagation.newton import Newton
 from solver_core.propagation.system import System
 from solver_core.search import existence
 from solver_core.search.optimum.epigraph import Epigraph
+from solver_core.search.solutions.exact import Known, hold_exactly
 from solver_core.search.solutions.infinity import is_refuted_far_out
 from solver_core.search.solutions.judge import Judge
 from solver_core.search.solutions.leaves import Leaf, distinct
@@ -107,3 +108,10 @@ def test_collected_coefficients_may_leave_the_range_of_doubles(factor):
     answer = engine.solve(minimising("x in [1,2]", cost), Options(), Budget(1))
     assert Fraction(answer.objective[0]) <= Fraction(factor) ** 2
     assert answer.objective[1] > 0
+
+
+@pytest.mark.parametrize(("least", "is_defined"), [(0, True), (-1, False)])
+def test_zero_times_an_unknown_is_zero_only_where_that_is_defined(least, is_defined):
+    system, first = System(problem_of("x; y", "x*sqrt(y) = 0")), np.arange(1)
+    known = Known(np.zeros(2), {}, np.array([False, True]))
+    assert hold_exactly(system, first, known, first[:0], box_of([(0, 0), (least, 1)])) == is_defined

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from flint import fmpq
 
+from solver_core.budget import Budget
+from solver_core.linear.domains import domains_under
 from solver_core.linear.proofs.correction import correction_radius
 from solver_core.linear.proofs.duality import lower_bound, upper_bound
 from solver_core.linear.proofs.enclosure import Enclosure
@@ -156,3 +158,13 @@ def test_balls_and_sums_keep_what_rounding_drops():
     assert Fraction(middle) + Fraction(reach) >= 1e-30
     (lower,), (upper,) = sum_of(box_of([(1, 1)]), box_of([(-1e-30, 1e-30)]))
     assert lower < 1 < upper
+
+
+def test_thin_variables_widen_the_sides_that_the_wide_ones_are_narrowed_by():
+    count, thin = 5000, Fraction(1, 10**7)
+    lp = program([0] * (count + 1), [[1] * (count + 1)], [(1, 2)], [(0, 9)] + [(0, thin)] * count)
+    enclosure = Enclosure(lp, 0)
+    assert enclosure.offer_point(doubles(1.5, *[0] * count), "")
+    lower, upper = domains_under(INF, enclosure, True, Budget())
+    assert 0.99 < float(lower[0]) <= 1 - count * thin
+    assert 2 <= upper[0] < 2.01
