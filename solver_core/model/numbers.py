@@ -118,8 +118,8 @@ class Numbers:
     def __getitem__(self, index: int) -> Fraction | float:
         """The exact number: a Fraction, or an infinite float."""
         value = float(self.values[index])
-        if index in self.table:
-            return self.table[index]
+        if (place := index % len(self.values)) in self.table:
+            return self.table[place]
         if math.isinf(value):
             return value
         return printed(value) if self.decimal[index] else Fraction(value)
