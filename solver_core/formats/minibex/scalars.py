@@ -74,11 +74,11 @@ class Scalars:
         return low if low == high else Span(low, high)
 
     def unary(self, op: Op, value: Scalar) -> Scalar:
+        if op is Op.NEG and isinstance(value, Rational | float):
+            return -value  # of any size, since it may be the numerator of a fraction
         if isinstance(value, Rational):
             if (folded := _fold(op, value, 0)) is not None:
                 return folded
-        elif op is Op.NEG and isinstance(value, float):
-            return -value
         elif op is Op.NEG and self.in_set and isinstance(value, Span):
             return self.binary(Op.MUL, value, -1)
         operand = self.node(value)
