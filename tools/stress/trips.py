@@ -21,7 +21,7 @@ from surebound_proto import problems, records
 from surebound_proto import solver_pb2 as pb
 from tools.stress.claims import ends_of, require
 
-_NUMBER = r"-?(?:inf|[\d.]+(?:e[-+]?\d+)?)"
+_NUMBER = r"-?(?:inf|[\d.]+(?:[eE][-+]?\d+)?)"
 _SPAN = re.compile(rf"\[({_NUMBER}), ({_NUMBER})\]|({_NUMBER})")
 
 
