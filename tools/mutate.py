@@ -24,7 +24,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-FOLDERS = ("solver_core", "proto", "server", "client", "tests")
+FOLDERS = ("solver_core", "proto", "server", "client", "tests", "examples")
 SECONDS = 120  # for one run of tests
 
 # An editable install's import hook outranks PYTHONPATH, and would load the checkout.

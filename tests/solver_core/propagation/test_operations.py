@@ -162,3 +162,13 @@ def test_the_last_bits_of_a_reduced_angle_count():
         lower, upper, _ = forward(Op.SIN, [(x, x)])
         low, high = tightest(Op.SIN, [x])
         assert lower <= low <= high <= upper
+
+
+@pytest.mark.parametrize(("op", "most"), [(Op.SINH, 1), (Op.SIN, 0.78), (Op.EXP, 0.34)])
+def test_the_error_of_a_series_counts(op, most):
+    """It is largest at the edge of its range, and a short argument adds little other rounding."""
+    for step in range(1500):
+        x = (int(most * 2**14) - step) / 2**14
+        lower, upper, _ = forward(op, [(x, x)])
+        low, high = tightest(op, [x])
+        assert lower <= low <= high <= upper

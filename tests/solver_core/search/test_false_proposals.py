@@ -15,12 +15,14 @@ from solver_core.propagation.evaluate import enclose
 from solver_core.propagation.newton import Newton
 from solver_core.propagation.system import System
 from solver_core.search import existence
+from solver_core.search.optimum.bounding import Finder
 from solver_core.search.optimum.epigraph import Epigraph
 from solver_core.search.solutions.exact import Known, hold_exactly
 from solver_core.search.solutions.infinity import is_refuted_far_out
 from solver_core.search.solutions.judge import Judge
 from solver_core.search.solutions.leaves import Leaf, distinct
 from solver_core.search.solutions.polish import Polished
+from solver_core.task import Task
 from support.intervals import INF, box_of
 from support.systems import holds, problem_of
 
@@ -115,3 +117,11 @@ def test_zero_times_an_unknown_is_zero_only_where_that_is_defined(least, is_defi
     system, first = System(problem_of("x; y", "x*sqrt(y) = 0")), np.arange(1)
     known = Known(np.zeros(2), {}, np.array([False, True]))
     assert hold_exactly(system, first, known, first[:0], box_of([(0, 0), (least, 1)])) == is_defined
+
+
+def test_a_cost_that_may_be_undefined_prices_no_point():
+    problem = minimising("x in [0,1]", "sqrt(x - 0.3)")
+    task = Task(problem, lift(problem), Options(), ("propagation",), Budget())
+    finder = Finder(task, Epigraph.of(problem, problem.objective))
+    assert finder.prove(np.array([0.31]))
+    assert finder.prove(np.array([0.3])) is None  # this double is under 3/10
