@@ -4,7 +4,7 @@ from importlib.util import find_spec as _find_spec
 
 if _find_spec("pyomo") is None:
     raise ModuleNotFoundError(
-        'surebound.pyomo needs Pyomo: pip install "surebound[pyomo]"', name="pyomo"
+        "surebound.pyomo needs Pyomo: install Surebound with its pyomo extra", name="pyomo"
     )
 
 from surebound.pyomo.solver import Surebound

@@ -52,6 +52,8 @@ def _read(source: Source) -> Problem:
         zeros = Numbers.decimals(np.zeros(len(names)))
         costs = replaced(zeros, columns[entries], values.take(entries))
         offset = -right.take(np.array([declared.objective]))
+        if sections.negated:
+            costs = -costs
         objective = Objective(sections.maximize, Ranges.exactly(costs), Ranges.exactly(offset))
         if is_placeholder(declared.names.string(declared.objective), objective):
             objective = None

@@ -19,12 +19,15 @@ _MAXIMIZES = {
     sense + ending: sense == "MAX" for sense in ("MIN", "MAX") for ending in ("", "IMIZE", "IMISE")
 }
 _SENSE_COMMENT = re.compile(rb"^\*[ \t]*SENSE[ \t]*:[ \t]*MAX", re.IGNORECASE | re.MULTILINE)
+# PuLP 3 writes 1.500000000000e+00, and PuLP 4 the same with a bare exponent: 1.500000000000e0.
+_PULP_4_NUMBER = re.compile(rb"\s-?\d\.\d{12}e(?:\d|-[1-9]\s)")
 
 
 @dataclass(frozen=True)
 class Sections:
     name: str
     maximize: bool
+    negated: bool  # the file holds minus the objective
     objective_name: Lines  # no line, or one whose last word names the objective's row
     rows: Lines
     columns: Lines
@@ -51,7 +54,7 @@ def split_sections(source: Source) -> Sections:
         name = " ".join(title.strings(0)[1:])
     return Sections(
         name,
-        _maximizes(source, found),
+        *_sense(source, found),
         _value_line(found["OBJNAME"]) if "OBJNAME" in found else lines[:0],
         *map(body, _TABLES[:-1]),
     )
@@ -104,15 +107,20 @@ def _value_line(section: Lines) -> Lines:
     return section[-1:]
 
 
-def _maximizes(source: Source, found: dict[str, Lines]) -> bool:
+def _sense(source: Source, found: dict[str, Lines]) -> tuple[bool, bool]:
+    """Whether to maximize, and whether the objective is written negated."""
     if "OBJSENSE" in found:
         line = _value_line(found["OBJSENSE"])
         sense = line.strings(0)[-1]
         if sense.upper() not in _MAXIMIZES:
             raise line.field(0).error(0, f"OBJSENSE must be MIN or MAX, not {quoted(sense)}")
-        return _MAXIMIZES[sense.upper()]
+        return _MAXIMIZES[sense.upper()], False
     comment = _SENSE_COMMENT.search(source.text, 0, int(found["ROWS"][:1].field(0).offsets[0]))
-    if comment:
-        cause = "maximizing, as this comment says; other readers ignore it and minimize"
-        source.warning(source.line_at(comment.start()), cause)
-    return comment is not None
+    if not comment:
+        return False, False
+    negated = _PULP_4_NUMBER.search(source.text) is not None
+    cause = "maximizing, as this comment says; other readers ignore it and minimize"
+    if negated:
+        cause = "maximizing minus this file's objective, since PuLP 4 writes the costs negated"
+    source.warning(source.line_at(comment.start()), cause)
+    return True, negated

@@ -143,6 +143,20 @@ def test_sense(head, maximize, warned):
     assert (problem.objective.maximize, bool(warnings)) == (maximize, warned)
 
 
+@pytest.mark.parametrize(
+    ("head", "cost"),
+    [
+        ("*SENSE:Maximize\nNAME pulp3", "1.500000000000e-01"),
+        ("*SENSE:Maximize\nNAME pulp4", "-1.500000000000e-1"),
+        ("*SENSE:Minimize\nNAME pulp4", "1.500000000000e-1"),
+        ("OBJSENSE\n MAX\nNAME pulp4", "1.500000000000e-1"),
+    ],
+)
+def test_each_pulp_gives_the_costs_that_its_user_wrote(head, cost):
+    problem, _ = load(model(columns=f" x cost {cost} r 2", head=head))
+    assert problem.objective.costs.low[0] == Fraction("0.15")
+
+
 def test_the_first_objective_and_set_count():
     tail = "RHS\n a cost 0.1 r 5\n b r 6"
     problem, warnings = load(model(" N other\n L r", " x other 7 cost 1", tail))
