@@ -16,11 +16,14 @@ from solver_core.model.problem import entries_of
 from solver_core.native import _sums
 
 
-def entries_on(starts: Ints, columns: Ints, kept: Bools) -> tuple[Ints, Ints, Ints]:
+def entries_on(
+    starts: Ints, columns: Ints, is_ordered: bool, kept: Bools
+) -> tuple[Ints, Ints, Ints]:
     """The starts and renumbered columns of the kept columns alone, and which entries they have."""
     new_starts, entries = np.empty(len(starts), np.int64), np.empty(len(columns), np.int64)
-    _sums.entries_on(starts, columns, kept, new_starts, entries)
-    entries, chosen = entries[: new_starts[-1]], kept.nonzero()[0]
+    chosen = kept.nonzero()[0]
+    _sums.entries_on(starts, columns, is_ordered, kept, chosen, new_starts, entries)
+    entries = entries[: new_starts[-1]]
     numbers = np.empty(len(kept), dtype=np.int32)
     numbers[chosen] = np.arange(len(chosen))
     return new_starts, numbers.take(columns[entries]), entries
@@ -58,6 +61,11 @@ class Matrix:
         return np.repeat(np.arange(self.height, dtype=np.int32), np.diff(self.starts))
 
     @cached_property
+    def is_ordered(self) -> bool:
+        """Whether each row's columns ascend, so that the kernels need no indices for a full one."""
+        return bool(_sums.is_ordered(self.starts, self.columns))
+
+    @cached_property
     def floats(self) -> sparse.csr_array:
         """The nearest doubles, on its own index arrays: SciPy may sort them in place."""
         parts = (self.entries.values, self.columns, self.starts)
@@ -84,7 +92,7 @@ class Matrix:
         return Matrix(starts, new_columns[kept], self.entries.take(entries[kept]), len(columns))
 
     def on_columns(self, kept: Bools) -> Matrix:
-        starts, columns, entries = entries_on(self.starts, self.columns, kept)
+        starts, columns, entries = entries_on(self.starts, self.columns, self.is_ordered, kept)
         return Matrix(starts, columns, self.entries.take(entries), int(np.count_nonzero(kept)))
 
     def widened(self, column: Floats) -> Matrix:

@@ -227,11 +227,11 @@ NB_MODULE(_newton, module) {
         .def("transposed_times", [](const Matrix& a, In<double> y, Out<double> x) {
             a.transposed_times(y.data(), x.data());
         }, in, out, free)
-        .def("is_canonical", &Matrix::is_canonical, free)
         .def("multiply_through", [](Matrix& a, const Matrix& transposed) {
             a.by_columns = &transposed;
         }, nb::keep_alive<1, 2>())
         .def("equilibrate", equilibrate, in, out, out, free)
+        .def("nominate", nominate, in, in, in, out, out, free)
         .def("transpose", transpose, out, out, out, free)
         .def("pick_disjoint", pick_disjoint, in, out, free)
         .def("couplings", couplings, in, out, out, free)

@@ -205,22 +205,61 @@ void least_sums(In<double> w_lower, In<double> w_upper, In<double> lower, In<dou
                            upper.data(), width);
 }
 
+// The entries of one row. If they are `full`, entry p is in column p.
+struct Row {
+    const double* values;
+    const std::int32_t* columns;
+    std::int64_t length;
+    bool full;
+};
+
+WIDE void add_scaled(const Row& row, double factor, double spread, double* __restrict centres,
+                     double* __restrict errors) {
+    const double* a = row.values;
+    const auto add = [&](auto p, auto j) {
+        centres[j] += a[p] * factor, errors[j] += std::fabs(a[p]) * spread;
+    };
+    if (row.full)
+        for (std::int64_t p = 0; p < row.length; ++p) add(p, p);
+    else
+        for (std::int64_t p = 0; p < row.length; ++p) add(p, row.columns[p]);
+}
+
+// Adds to `centre` and `error`, and returns the largest term of the error.
+WIDE double add_product(const Row& row, const double* x, const double* spread, double& centre,
+                        double& error) {
+    constexpr int kLanes = 8;  // sums side by side, which the compiler turns into vectors
+    const double* a = row.values;
+    double centres[kLanes] = {}, errors[kLanes] = {}, most[kLanes] = {};
+    const auto add = [&](int lane, auto p, auto j) {
+        const double term = std::fabs(a[p]) * spread[j];
+        centres[lane] += a[p] * x[j], errors[lane] += term;
+        most[lane] = most[lane] > term ? most[lane] : term;
+    };
+    std::int64_t p = 0;
+    for (; row.full && p + kLanes <= row.length; p += kLanes)
+        for (int lane = 0; lane < kLanes; ++lane) add(lane, p + lane, p + lane);
+    for (; p < row.length; ++p) add(0, p, row.columns[p]);
+    for (int lane = 0; lane < kLanes; ++lane) centre += centres[lane], error += errors[lane];
+    return *std::max_element(most, most + kLanes);
+}
+
 // A·x - b, or Aᵀ·x - b, in plain doubles and with no tails, over all x within `radius` of `head`.
 // `widest` gets the largest |a|·radius of each row, roughly.
 //
-// A sum of k products errs by k·2^-53 of its terms' sizes to first order, and an entry is within
-// 2^-53 of its double. So a radius widened by (k + 4)·2^-52·(|head| + radius) covers both, and the
-// rounding of the radii's own sum; b is one more term. An entry or a product that underflows errs
-// by under kSmallest, times |x| at most, which `floor` covers many times over.
+// A sum of k products, in any order, errs by k·2^-53 of its terms' sizes to first order, and an
+// entry is within 2^-53 of its double. So a radius widened by (k + 4)·2^-52·(|head| + radius) covers
+// both, and the rounding of the radii's own sum; b is one more term. An entry or a product that
+// underflows errs by under kSmallest, times |x| at most, which `floor` covers many times over.
 void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
-                     bool transposed, In<double> head, In<double> radius, In<double> b,
-                     Out<double> lower, Out<double> upper, Out<double> widest) {
+                     bool ordered, bool transposed, In<double> head, In<double> radius,
+                     In<double> b, Out<double> lower, Out<double> upper, Out<double> widest) {
     const std::size_t height = starts.size() - 1, inputs = head.size(), outputs = lower.size();
     if (radius.size() != inputs || upper.size() != outputs || widest.size() != height ||
         b.size() != outputs || (transposed ? inputs : outputs) != height)
         throw std::invalid_argument("the arrays differ in length");
-    const double *a = values.data(), *x = head.data(), *r = radius.data(), terms = inputs + 4.0;
-    const std::int32_t* at = columns.data();
+    const double *x = head.data(), *r = radius.data(), terms = inputs + 4.0;
+    const std::int64_t width = transposed ? outputs : inputs;
     std::vector<double> spread(inputs);
     double floor = 1, *centres = lower.data(), *errors = upper.data();
     for (std::size_t j = 0; j < inputs; ++j) {
@@ -232,20 +271,11 @@ void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<doubl
     for (std::size_t i = 0; i < outputs; ++i)
         centres[i] = -b(i), errors[i] = terms * 0x1p-52 * std::fabs(b(i));
     for (std::size_t i = 0; i < height; ++i) {
-        const auto start = starts(i), stop = starts(i + 1);
-        double centre = 0, error = 0, most = 0;
-        if (transposed) {
-            const double factor = x[i], reach = spread[i];
-            for (auto p = start; p < stop; ++p)
-                centres[at[p]] += a[p] * factor, errors[at[p]] += std::fabs(a[p]) * reach;
-        } else {
-            for (auto p = start; p < stop; ++p) {
-                const double term = std::fabs(a[p]) * spread[at[p]];
-                centre += a[p] * x[at[p]], error += term, most = std::max(most, term);
-            }
-            centres[i] += centre, errors[i] += error;
-        }
-        widest(i) = most;
+        const auto start = starts(i), length = starts(i + 1) - start;
+        const Row row{values.data() + start, columns.data() + start, length,
+                      ordered && length == width};
+        widest(i) = transposed ? 0 : add_product(row, x, spread.data(), centres[i], errors[i]);
+        if (transposed && spread[i] != 0) add_scaled(row, x[i], spread[i], centres, errors);
     }
     for (std::size_t i = 0; i < outputs; ++i) {
         const double centre = std::isfinite(centres[i]) ? centres[i] : NAN;
@@ -254,18 +284,31 @@ void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<doubl
     }
 }
 
+// Whether the columns of every row ascend strictly.
+WIDE bool is_ordered(In<std::int64_t> starts, In<std::int32_t> columns) {
+    const std::int32_t* at = columns.data();
+    int falls = 0;
+    for (std::size_t row = 1; row < starts.size(); ++row)
+        for (auto p = starts(row - 1) + 1, stop = starts(row); p < stop; ++p)
+            falls |= at[p - 1] >= at[p];
+    return !falls;
+}
+
 // Lists the entries in the kept columns, and where each row's begin. `entries` has room for all.
-void entries_on(In<std::int64_t> starts, In<std::int32_t> columns, In<bool> kept,
-                Out<std::int64_t> new_starts, Out<std::int64_t> entries) {
+void entries_on(In<std::int64_t> starts, In<std::int32_t> columns, bool ordered, In<bool> kept,
+                In<std::int64_t> kept_columns, Out<std::int64_t> new_starts,
+                Out<std::int64_t> entries) {
     if (new_starts.size() != starts.size() || entries.size() != columns.size())
         throw std::invalid_argument("the arrays differ in length");
     const std::int32_t* at = columns.data();
     const bool* is_kept = kept.data();
-    std::int64_t count = 0, entry = 0, *out = entries.data();
-    for (std::size_t row = 0; row < starts.size(); ++row) {
-        for (const auto stop = starts(row); entry < stop; ++entry)
-            out[count] = entry, count += is_kept[at[entry]];
-        new_starts(row) = count;
+    std::int64_t count = new_starts(0) = 0, *out = entries.data();
+    for (std::size_t row = 1; row < starts.size(); new_starts(row++) = count) {
+        const auto start = starts(row - 1), stop = starts(row);
+        if (ordered && stop - start == std::int64_t(kept.size()))
+            for (std::size_t k = 0; k < kept_columns.size(); ++k) out[count++] = start + kept_columns(k);
+        else
+            for (auto p = start; p < stop; ++p) out[count] = p, count += is_kept[at[p]];
     }
 }
 
@@ -276,8 +319,9 @@ NB_MODULE(_sums, module) {
     const auto out = nb::arg().noconvert();
     module.def("residuals", residuals, in, in, in, in, in, in, in, in, in, in, in, out, out,
                WithoutGil());
-    module.def("rough_residuals", rough_residuals, in, in, in, in, in, in, in, out, out, out,
+    module.def("rough_residuals", rough_residuals, in, in, in, in, in, in, in, in, out, out, out,
                WithoutGil());
-    module.def("entries_on", entries_on, in, in, in, out, out, WithoutGil());
+    module.def("is_ordered", is_ordered, WithoutGil());
+    module.def("entries_on", entries_on, in, in, in, in, in, out, out, WithoutGil());
     module.def("least_sums", least_sums, in, in, in, in, out, WithoutGil());
 }

@@ -19,13 +19,22 @@ def residuals(
 def least_sums(
     w_lower: Floats, w_upper: Floats, lower: Floats, upper: Floats, out: Floats, /
 ) -> None: ...
+def is_ordered(starts: Ints, columns: Ints, /) -> bool: ...
 def entries_on(
-    starts: Ints, columns: Ints, kept: Bools, new_starts: Ints, entries: Ints, /
+    starts: Ints,
+    columns: Ints,
+    ordered: bool,
+    kept: Bools,
+    kept_columns: Ints,
+    new_starts: Ints,
+    entries: Ints,
+    /,
 ) -> None: ...
 def rough_residuals(
     starts: Ints,
     columns: Ints,
     values: Floats,
+    ordered: bool,
     transposed: bool,
     head: Floats,
     radius: Floats,

@@ -23,6 +23,12 @@ def matrix(rows, width):
     return Matrix.from_entries(index[:, 0], index[:, 1], values, (len(rows), width))
 
 
+def shuffled(a, rng):
+    """The same matrix, with each row's entries in random order."""
+    order = np.lexsort(([rng.random() for _ in a.columns], a.rows))
+    return Matrix(a.starts, a.columns[order], a.entries.take(order), a.width)
+
+
 def program(costs, rows, sides, domains):
     system = System(matrix(rows, len(costs)), bounds(sides), bounds(domains))
     return Program(system, Numbers.of(costs))

@@ -11,7 +11,6 @@ from solver_core.linear.ipm.scaling import Scaled
 from solver_core.model.arrays import Bools, Floats
 
 _ESCAPED = 1e13
-_ASIDE = 2.0**-100  # of the largest x: too small to matter, yet strictly within the bound
 
 
 @dataclass(eq=False, slots=True)
@@ -44,18 +43,11 @@ class Iterate:
 
     @property
     def x(self) -> Floats:
-        width = self.program.matrix.width
-        x, kept = self.point.v[:, :width] * self.program.primal_unit[:width], self.program.kept
-        if kept is None:
-            return x
-        whole = np.full(len(kept), _ASIDE * np.abs(x).max())
-        whole[kept] = x[0]
-        return whole[None]
+        return self.point.model_x
 
     @property
     def y(self) -> Floats:
-        row_unit = self.program.primal_unit[self.program.matrix.width :]
-        return self.point.y * self.program.value_unit[:, None] / row_unit
+        return self.point.model_y
 
     @property
     def tight(self) -> Bools:
@@ -69,9 +61,9 @@ class Iterate:
         tight[sides, :, program.owners] = (self.point.t < self.point.z).T
         if program.kept is None:
             return tight
-        here = np.concatenate([program.kept, np.ones(program.matrix.height, dtype=bool)])
-        whole = np.zeros((2, 1, len(here)), dtype=bool)
-        whole[0], whole[:, :, here] = True, tight
+        whole = np.zeros((2, 1, len(program.kept)), dtype=bool)
+        whole[0, 0, : program.model_width] = True
+        whole[:, :, program.kept] = tight
         return whole
 
     @property

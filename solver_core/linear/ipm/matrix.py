@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from solver_core.linear.program import entries_on
+from solver_core.linear.program import Matrix, entries_on
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.problem import entries_of
 from solver_core.native import _newton
@@ -31,21 +31,28 @@ class FloatMatrix:
         return FloatMatrix(matrix.indptr, matrix.indices, matrix.data, matrix.shape[1])
 
     @staticmethod
+    def nearest(exact: Matrix) -> FloatMatrix:
+        matrix = FloatMatrix(exact.starts, exact.columns, exact.entries.values, exact.width)
+        return matrix if exact.is_ordered else FloatMatrix.of(matrix.scipy.copy())
+
+    @staticmethod
     def full(dense: Floats) -> FloatMatrix:
         height, width = dense.shape
         columns = np.tile(np.arange(width, dtype=np.int32), height)
         return FloatMatrix(np.arange(height + 1) * width, columns, dense.ravel(), width)
 
-    def canonical(self) -> FloatMatrix:
-        """The same matrix in the form that products need, with its zeros stored if they are few."""
-        if not self.is_full and len(self.values) > max(0.7 * self.height * self.width, 5_000):
-            return FloatMatrix.full(self.scipy.toarray())
-        return self if self.native.is_canonical() else FloatMatrix.of(self.scipy.copy())
+    @property
+    def is_dense(self) -> bool:
+        return len(self.values) > 0.7 * self.height * self.width
+
+    def filled(self) -> FloatMatrix:
+        """The same matrix, with its zeros stored if they are few."""
+        if self.is_dense and not self.is_full and len(self.values) > 5_000:
+            return FloatMatrix.full(self.dense)
+        return self
 
     def on_columns(self, kept: Bools) -> FloatMatrix:
-        if self.is_full:
-            return FloatMatrix.full(self.dense.compress(kept, axis=1))
-        starts, columns, entries = entries_on(self.starts, self.columns, kept)
+        starts, columns, entries = entries_on(self.starts, self.columns, True, kept)
         return FloatMatrix(starts, columns, self.values[entries], int(np.count_nonzero(kept)))
 
     def reordered(self, rows: Ints) -> FloatMatrix:

@@ -7,9 +7,10 @@ import numpy as np
 
 from solver_core.linear.ipm.iterate import Iterate
 from solver_core.linear.ipm.newton import Measures, Newton
+from solver_core.linear.ipm.plain import Plain
 from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.progress import Progress
-from solver_core.linear.ipm.scaling import scale
+from solver_core.linear.ipm.scaling import Scaled
 from solver_core.linear.ipm.sifting import Sieve
 from solver_core.linear.ipm.start import start
 from solver_core.linear.program import System
@@ -17,7 +18,6 @@ from solver_core.model.arrays import Floats
 
 __all__ = ["Iterate", "iterates"]
 
-_MOST_STEPS = 300
 _CONVERGED = 1e-14
 _END_GAME = 0.1  # a step or two may be all that is left
 _LONG_ENOUGH = 0.8
@@ -36,15 +36,14 @@ def iterates(
     Only small systems take more than one row. Callers silence NumPy's overflow warnings.
     """
     with suppress(np.linalg.LinAlgError):
-        newton = Newton(scale(system, costs))
-        point = start(newton.program, newton.kkt)
+        sieve = Sieve(Plain.of(system, costs))
+        newton, point = _set_up(sieve.first())
         running = {k: Progress(goal) for k in range(len(costs))}
-        sieve = Sieve(newton.program) if perturbed and len(costs) == 1 else None
         epsilon = 0.0
-        for _ in range(_MOST_STEPS):
+        while True:
             measures = newton.measure(point, epsilon)
-            if sieve and (moved := sieve.moved(point, measures[0])):
-                point, newton, running = moved, Newton(moved.program), {0: Progress(goal)}
+            if moved := sieve.moved(point, measures[0]):
+                (newton, point), running, epsilon = _set_up(moved), {0: Progress(goal)}, 0.0
                 measures = newton.measure(point, epsilon)
             yield Iterate(newton.program, point, measures)
             for k, progress in list(running.items()):
@@ -53,10 +52,9 @@ def iterates(
                     del running[k]
             if not running:
                 # The part may have no solution where the whole has one.
-                if measures[0].error <= goal or not (sieve and (moved := sieve.give_up())):
+                if measures[0].error <= goal or not (moved := sieve.give_up()):
                     return
-                point, newton, running = moved, Newton(moved.program), {0: Progress(goal)}
-                epsilon = 0.0
+                (newton, point), running, epsilon = _set_up(moved), {0: Progress(goal)}, 0.0
                 continue
             best = min(measures[k] for k in running)
             step, sigma = _step(newton, point, best)
@@ -65,6 +63,14 @@ def iterates(
             point = newton.advance(point, step, sigma)
             if perturbed and best.error < _END_GAME:
                 epsilon = min(max(1e-3 * best.error, 2.0**-50), 1e-11)
+
+
+def _set_up(origin: Scaled | Point) -> tuple[Newton, Point]:
+    """To go on from a point, or to begin a program afresh."""
+    if isinstance(origin, Point):
+        return Newton(origin.program), origin
+    newton = Newton(origin)
+    return newton, start(origin, newton.kkt)
 
 
 def _step(newton: Newton, point: Point, now: Measures) -> tuple[Point, Floats]:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from solver_core.linear.ipm.scaling import Scaled
-from solver_core.model.arrays import Floats
+from solver_core.model.arrays import Bools, Floats
 
 
 @dataclass(eq=False, slots=True)
@@ -38,3 +40,23 @@ class Point:
     def reach(self) -> Floats:
         """Of a step: the primal and the dual length, up to 2, at which some t or z would vanish."""
         return self.packed[:, -2:]
+
+    @property
+    def model_x(self) -> Floats:
+        """x in the model's units, with 0 for each column that is set aside."""
+        program, width = self.program, self.program.matrix.width
+        x = self.packed[:, :width] * program.primal_unit[:width]
+        return x if program.kept is None else _spread(x, program.kept[: program.model_width])
+
+    @property
+    def model_y(self) -> Floats:
+        """Likewise for y and the rows."""
+        program = self.program
+        y = self.y * program.value_unit[:, None] / program.primal_unit[program.matrix.width :]
+        return y if program.kept is None else _spread(y, program.kept[program.model_width :])
+
+
+def _spread(values: Floats, kept: Bools) -> Floats:
+    whole = np.zeros(len(kept))
+    whole[kept] = values[0]
+    return whole[None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.linear.ipm.matrix import FloatMatrix
-from solver_core.linear.program import System
+from solver_core.linear.ipm.plain import Plain
 from solver_core.model.arrays import Bools, Floats, Ints
 
 _PASSES = 4
@@ -27,27 +27,26 @@ class Scaled:
     ends: Floats
     primal_unit: Floats  # multiplies v back to the model's units
     value_unit: Floats  # the same for each objective
-    kept: Bools | None = None  # the model's columns that are here, if the others are set to 0
+    model_width: int
+    kept: Bools | None  # the entries of the model's v that are here, unless all are
 
 
-def scale(system: System, costs: Floats) -> Scaled:
+def scale(program: Plain) -> Scaled:
     """Bring the geometric mean of each row and column, of the sides and of the costs, near 1."""
-    exact, width = system.matrix, system.matrix.width
-    plain = FloatMatrix(exact.starts, exact.columns, exact.entries.values, width).canonical()
+    plain, width = program.matrix.filled(), program.matrix.width
     unit, values = np.empty(width + plain.height), np.empty(len(plain.values))
     plain.native.equilibrate(1 if plain.is_full else _PASSES, unit, values)
     matrix = FloatMatrix(plain.starts, plain.columns, values, width)
     matrix.tune_products()
 
-    parts = (system.bounds.lower, system.sides.lower, system.bounds.upper, system.sides.upper)
-    limits = np.concatenate([part.values for part in parts]).reshape(2, -1) / unit
+    limits = program.limits / unit
     typical = _typical(limits[:, width:]) or _typical(limits) or 1.0
     unit *= typical
     limits /= typical
     fixed = limits[0] >= limits[1]
     sides, owners = np.nonzero(np.isfinite(limits) & ~fixed)
 
-    costs = costs * unit[:width]
+    costs = program.costs * unit[:width]
     value_unit = np.exp2(np.frexp(np.abs(costs).max(axis=1, initial=0))[1] - 1.0)
     return Scaled(
         matrix=matrix,
@@ -59,6 +58,8 @@ def scale(system: System, costs: Floats) -> Scaled:
         ends=limits[sides, owners],
         primal_unit=unit,
         value_unit=value_unit,
+        model_width=program.model_width,
+        kept=program.kept,
     )
 
 

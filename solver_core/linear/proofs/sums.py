@@ -12,7 +12,6 @@ from solver_core.native import _sums
 
 _NONE = np.empty(0)
 _HEAVY = 5_000  # entries, from which it pays to keep twice the precision for those that matter
-_NEGLIGIBLE = 2.0**-70
 
 
 class Ball(NamedTuple):
@@ -72,25 +71,19 @@ def rough_residuals(
         raise ValueError("the arrays do not fit the matrix")
     lower, upper, widest = np.empty(outputs), np.empty(outputs), np.empty(matrix.height)
     _sums.rough_residuals(
-        *(matrix.starts, matrix.columns, matrix.entries.values, transposed, x.head),
-        x.radius if len(x.radius) else np.zeros(inputs),
+        *(matrix.starts, matrix.columns, matrix.entries.values, matrix.is_ordered, transposed),
+        *(x.head, x.radius if len(x.radius) else np.zeros(inputs)),
         *(np.zeros(outputs) if b is None else b.values, lower, upper, widest),
     )
     return lower, upper, widest
 
 
 def margins(matrix: Matrix, x: Ball, *sides: Numbers) -> list[Box]:
-    """`residuals` for each of the sides. Where most of x is negligible, that is summed roughly."""
+    """`residuals` for each of the sides. Where most of x is zero, those columns are left out."""
     if is_heavy(matrix) and not (len(x.tail) or len(x.radius)):
-        sizes = np.abs(x.head)
-        large = sizes > _NEGLIGIBLE * float(sizes.max())
-        if 0 < np.count_nonzero(large) < matrix.width / 2:
-            part, rest = matrix.on_columns(large), np.where(large, 0.0, x.head)
-            precise = [Box(*residuals(part, Ball(x.head[large]), b)) for b in sides]
-            if not rest.any():
-                return precise
-            rough = Box(*rough_residuals(matrix, Ball(rest))[:2])
-            return [sum_of(each, rough) for each in precise]
+        used = x.head != 0
+        if np.count_nonzero(used) < matrix.width / 2:
+            matrix, x = matrix.on_columns(used), Ball(x.head[used])
     return [Box(*residuals(matrix, x, b)) for b in sides]
 
 

@@ -5,18 +5,12 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 #include <vector>
 
 #include "../arrays.hpp"
 
 using Vector = std::vector<double>;
-
-// Where the loader can choose, a function gets a second copy for wider vectors. Both round alike.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define WIDE
-#endif
 
 // Compressed rows with ascending, distinct columns, so that a full row needs no indices.
 struct Matrix {
@@ -31,13 +25,6 @@ struct Matrix {
 
     Matrix(In<int64_t> s, In<int32_t> c, In<double> v, int n)
         : start_array(s), column_array(c), value_array(v), height(s.size() - 1), width(n) {}
-
-    bool is_canonical() const {
-        for (int i = 0; i < height; ++i)
-            for (auto p = starts[i] + 1; p < starts[i + 1]; ++p)
-                if (columns[p - 1] >= columns[p]) return false;
-        return true;
-    }
 
     // With `sizes`, each product sums the absolute values of its terms.
     template <bool sizes = false>
@@ -74,7 +61,8 @@ struct Matrix {
     template <bool sizes>
     WIDE void scatter(const double* y, double* out) const {
         std::fill_n(out, width, 0.0);
-        for (int i = 0; i < height; ++i) add_row<sizes>(i, y[i], out);
+        for (int i = 0; i < height; ++i)
+            if (y[i] != 0) add_row<sizes>(i, y[i], out);
     }
 
     template <bool sizes = false>
@@ -102,6 +90,40 @@ inline void transpose(const Matrix& a, Out<int64_t> starts, Out<int32_t> rows, O
             const auto place = next[a.columns[p]]++;
             rows.data()[place] = i, values.data()[place] = a.values[p];
         }
+}
+
+// Each row with a direction marks the `count` columns that move it that way most cheaply, and
+// notes all that move it that way at all.
+inline void nominate(const Matrix& a, In<double> directions, In<double> costs, int count,
+                     Out<bool> helpful, Out<bool> nominated) {
+    const double* cost = costs.data();
+    bool* helps = helpful.data();
+    std::vector<std::pair<double, int>> best;  // a heap of prices and columns
+    for (int i = 0; i < a.height; ++i) {
+        const int64_t start = a.starts[i], stop = a.starts[i + 1];
+        const double direction = directions(i);
+        if (direction == 0 || start == stop) continue;
+        best.assign(count, {HUGE_VAL, -1});
+        double dearest = HUGE_VAL;
+        const auto scan = [&](int64_t p, int64_t end) {
+            for (; p < end; ++p) {
+                const double help = direction * a.values[p];
+                const int j = a.columns[p];
+                if (!(help > 0)) continue;
+                helps[j] = true;
+                if (!(cost[j] < dearest * help)) continue;
+                std::pop_heap(best.begin(), best.end());
+                best.back() = {cost[j] / help, j};
+                std::push_heap(best.begin(), best.end());
+                dearest = best.front().first;
+            }
+        };
+        // Rows begin at scattered places, so that equal costs do not all go to the same columns.
+        const int64_t middle = start + uint64_t(i) * 2654435761u % (stop - start);
+        scan(middle, stop), scan(start, middle);
+        for (const auto& [price, j] : best)
+            if (j >= 0) nominated(j) = true;
+    }
 }
 
 // Within 0.05 of log2|value|, read off its bits.

@@ -8,7 +8,7 @@ import pytest
 from solver_core.linear.proofs.sums import Ball, least_sums, margins, residuals, rough_residuals
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
-from support.programs import dot, matrix
+from support.programs import dot, matrix, shuffled
 
 
 def number(rng, exponents):
@@ -85,13 +85,26 @@ def test_rough_residuals_hold_the_exact_range_over_a_box(exponents, transposed):
             )
 
 
-def test_margins_count_the_negligible_part_of_a_point():
+@pytest.mark.parametrize("in_order", [True, False])
+def test_full_rows_are_summed_by_their_columns_in_any_order(in_order):
     rng = random.Random(3)
-    rows = [[number(rng, (-2, 2)) for _ in range(1500)] for _ in range(4)]
+    rows = [[number(rng, (-2, 2)) or 1 for _ in range(1501)] for _ in range(4)]
     rows[0][:10] = [Fraction(0)] * 10
-    x = np.array([rng.random() * (1 if j < 10 else 2.0**-72) for j in range(1500)])
-    sides = [dot(row[:10], map(Fraction, x[:10])) for row in rows]
-    (box,) = margins(matrix(rows, 1500), Ball(x), Numbers.of(sides))
-    for row, side, low, high in zip(rows, sides, *box, strict=True):
-        assert float(low) <= dot(row, map(Fraction, x)) - side <= float(high)
-        assert high - low < 1e-22
+    a = matrix(rows, 1501) if in_order else shuffled(matrix(rows, 1501), rng)
+    assert a.is_ordered == in_order
+    x = np.array([rng.random() * (j % 50 == 0) for j in range(1501)])
+    y = np.array([0.3, 0.0, -0.7, 1.1])
+    zeros = Numbers.doubles(np.zeros(4))
+    for lines, vector, (lower, upper, *_) in (
+        (rows, x, margins(a, Ball(x), zeros)[0]),
+        (rows, x, rough_residuals(a, Ball(x))),
+        (zip(*rows, strict=True), y, rough_residuals(a, Ball(y), transposed=True)),
+    ):
+        for line, low, high in zip(lines, lower.tolist(), upper.tolist(), strict=True):
+            assert low <= dot(line, map(Fraction, vector)) <= high < low + 1e-5
+
+
+def test_margins_of_the_origin_are_the_sides():
+    a = matrix([[1] * 3000] * 2, 3000)
+    (box,) = margins(a, Ball(np.zeros(3000)), Numbers.of([1, -2]))
+    assert box.lower.tolist() == box.upper.tolist() == [-1, 2]
