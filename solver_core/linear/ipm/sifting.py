@@ -73,7 +73,7 @@ class Sieve:
     def give_up(self) -> Scaled | Point | None:
         """Back to the whole program, unless the iteration is there."""
         part, self._part = self._part, None
-        return part and (self._last_of_whole or scale(self._whole))
+        return (self._last_of_whole or scale(self._whole)) if part else None
 
 
 class _Visit(NamedTuple):
@@ -128,11 +128,11 @@ def _widened(kept: Bools, large: Floats, small: Floats) -> Bools:
     room = (large - small) / (np.abs(large) + np.abs(small) + 1e-300)
     room[kept] = np.inf
     more = kept.copy()
-    more[selection.least(room, 2 * wrong + size // 4)] = True
+    more[selection.least(room, int(2 * wrong + size // 4))] = True
     return more
 
 
 def _is_worthwhile(whole: Plain, kept: Bools) -> bool:
     columns, rows = kept[: whole.model_width], kept[whole.model_width :]
-    size = np.count_nonzero(columns) * np.count_nonzero(rows)
+    size = int(np.count_nonzero(columns)) * int(np.count_nonzero(rows))
     return 0 < size < len(columns) * len(rows) / 2
