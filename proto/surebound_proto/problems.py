@@ -26,6 +26,8 @@ from surebound_proto.arrays import (
     write_ranges,
 )
 
+_NO_GRAPH, _NO_RELATIONS, _NO_SWITCHES = Graph.empty(), Relations.empty(), Switches.empty()
+
 
 def write_problem(problem: Problem, message: pb.Model) -> None:
     """Fills the message in place, because nesting a finished one would copy its arrays."""
@@ -33,7 +35,8 @@ def write_problem(problem: Problem, message: pb.Model) -> None:
         message.name = problem.name
         message.variables.names.extend(problem.variables.names)
         message.rows.names.extend(problem.rows.names)
-        message.relations.names.extend(problem.relations.names)
+        if len(problem.relations):
+            message.relations.names.extend(problem.relations.names)
         for custom in problem.custom:
             variables = custom.variables.tolist()
             entry = message.custom.add(name=custom.name, kind=custom.kind, variables=variables)
@@ -42,8 +45,10 @@ def write_problem(problem: Problem, message: pb.Model) -> None:
         raise InputError(f"the name {error.object!r} is not valid Unicode") from None
     _write_variables(problem.variables, message.variables)
     _write_rows(problem.rows, message.rows)
-    _write_graph(problem.graph, message.graph)
-    _write_relations(problem.relations, message.relations)
+    if len(problem.graph) or len(problem.graph.constants):
+        _write_graph(problem.graph, message.graph)
+    if len(problem.relations):
+        _write_relations(problem.relations, message.relations)
     if len(problem.switches):
         _write_switches(problem.switches, message.switches)
     if problem.objective is not None:
@@ -55,11 +60,11 @@ def read_problem(message: pb.Model) -> Problem:
     problem = Problem(
         _read_variables(message.variables),
         _read_rows(message.rows),
-        _read_graph(message.graph),
-        _read_relations(message.relations),
+        _read_graph(message.graph) if message.HasField("graph") else _NO_GRAPH,
+        _read_relations(message.relations) if message.HasField("relations") else _NO_RELATIONS,
         _read_objective(message.objective) if message.HasField("objective") else None,
         message.name,
-        _read_switches(message.switches),
+        _read_switches(message.switches) if message.HasField("switches") else _NO_SWITCHES,
         tuple(map(_read_custom, message.custom)),
     )
     validate(problem)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,6 +103,7 @@ def _exact_codec(name: str) -> Codec:
 
 
 _KIND = _enum_codec(Kind, pb.Kind)
+_STATUS = _enum_codec(Status, pb.Status)
 _FLAG = Codec(bool, bool)
 _NUMBER = Codec(float, float)
 _TEXT = Codec(str, str)
@@ -126,7 +127,7 @@ OPTION_FIELDS = {
 }
 
 ANSWER_FIELDS = {
-    "status": _enum_codec(Status, pb.Status),
+    "status": _STATUS,
     "stopped_by": _enum_codec(Stop, pb.Stop),
     "objective": _INTERVAL,
     "domains": _BOX,
@@ -175,7 +176,7 @@ def encode_answer(answer: Answer) -> pb.Result:
 
 
 def decode_answer(message: pb.Result) -> Answer:
-    return Answer(**_decoded(message, ANSWER_FIELDS))
+    return Answer(**_decoded(message, ANSWER_FIELDS) | {"status": _STATUS.decode(message.status)})
 
 
 def encode_modules(modules: Iterable[ModuleInfo]) -> pb.ListModulesResponse:
@@ -200,14 +201,4 @@ def _encoded(record: object, fields: Mapping[str, Codec]) -> dict[str, Any]:
 
 def _decoded(message: Message, fields: Mapping[str, Codec]) -> dict[str, Any]:
     """An unset field is left to the record's default."""
-    optional = _with_presence(message.DESCRIPTOR)
-    return {
-        name: codec.decode(getattr(message, name))
-        for name, codec in fields.items()
-        if name not in optional or message.HasField(name)
-    }
-
-
-@cache
-def _with_presence(descriptor: Any) -> frozenset[str]:
-    return frozenset(field.name for field in descriptor.fields if field.has_presence)
+    return {field.name: fields[field.name].decode(value) for field, value in message.ListFields()}

@@ -8,6 +8,7 @@ import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import grpc
@@ -85,7 +86,9 @@ class Gate(grpc.ServerInterceptor):
             if details := context.details():
                 fields["details"] = details.decode(errors="replace")
             level = logging.INFO if code == grpc.StatusCode.OK else logging.WARNING
-            _log.log(level, "request", extra={"fields": fields})
+            record = partial(_log.log, level, "request", extra={"fields": fields})
+            if not context.add_callback(record):  # so that the answer does not wait for the log
+                record()
 
 
 def _cut_short(context: grpc.ServicerContext) -> grpc.StatusCode:

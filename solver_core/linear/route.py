@@ -24,15 +24,9 @@ DEFAULT_TOLERANCE = 1e-9
 
 def as_program(problem: Problem) -> Program | None:
     """The problem as a minimisation, if it is continuous, linear and certain."""
+    if not problem.is_linear_program:
+        return None
     variables, rows, objective = problem.variables, problem.rows, problem.objective
-    data = [rows.coefficients, rows.lower, rows.upper]
-    data += [objective.costs, objective.offset] if objective else []
-    if len(problem.relations) or (objective and objective.root is not None):
-        return None
-    if problem.custom or len(problem.switches):
-        return None
-    if variables.integer.any() or any(ranges.uncertain.any() for ranges in data):
-        return None
     matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, len(variables))
     sides = Bounds(rows.lower.low, rows.upper.high)
     system = System(matrix, sides, Bounds(variables.lower, variables.upper))

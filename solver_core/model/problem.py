@@ -13,6 +13,10 @@ from solver_core.model.graph import Graph
 from solver_core.model.numbers import Numbers, Ranges
 
 
+class DistinctNames(tuple[str, ...]):
+    """Names that their maker has seen to differ, which spares a large model a slow check."""
+
+
 @dataclass(frozen=True, eq=False)
 class Variables:
     names: tuple[str, ...]
@@ -167,6 +171,18 @@ class Problem:
     @property
     def first_custom(self) -> int:
         return len(self.rows) + len(self.relations)
+
+    @cached_property
+    def is_linear_program(self) -> bool:
+        """Whether it is continuous, has only rows, and has no uncertain data, as it is written."""
+        rows, objective = self.rows, self.objective
+        if len(self.relations) or self.custom or len(self.switches):
+            return False
+        if np.count_nonzero(self.variables.integer) or (objective and objective.root is not None):
+            return False
+        data = [rows.coefficients, rows.lower, rows.upper]
+        data += [objective.costs, objective.offset] if objective else []
+        return not any(each.low is not each.high and each.uncertain.any() for each in data)
 
     @property
     def constraint_names(self) -> tuple[str, ...]:

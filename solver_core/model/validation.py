@@ -9,7 +9,15 @@ from solver_core.model.arrays import Bools, Ints
 from solver_core.model.errors import InputError
 from solver_core.model.graph import BINARY, UNARY, Graph, Op
 from solver_core.model.numbers import Numbers, Ranges, representable
-from solver_core.model.problem import Custom, Objective, Problem, Relations, Rows, Variables
+from solver_core.model.problem import (
+    Custom,
+    DistinctNames,
+    Objective,
+    Problem,
+    Relations,
+    Rows,
+    Variables,
+)
 
 # Of a fraction's numerator or denominator: nearly 10,000 digits.
 MAX_FRACTION_BITS = 32_768
@@ -201,7 +209,7 @@ def _check_numbers(numbers: Numbers, length: int, array: str, place: Place) -> N
 
 
 def _check_distinct(names: Sequence[str], kind: str) -> None:
-    if len(set(names)) < len(names):
+    if not isinstance(names, DistinctNames) and len(set(names)) < len(names):
         name, count = Counter(names).most_common(1)[0]
         raise InputError(f"{count} {kind} are named {_quoted(name)}")
 

@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.formats.mps.words import Lines, Words, in_first_set, repeats, replaced
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.numbers import Numbers
-from solver_core.model.problem import Variables
+from solver_core.model.problem import DistinctNames, Variables
 
 _KINDS = ("UP", "LO", "FX", "LI", "UI", "FR", "MI", "PL", "BV")
 _UP, _LO, _FX, _LI, _UI, _FR, _MI, _PL, _BV = range(len(_KINDS))
@@ -17,7 +17,7 @@ def read_variables(lines: Lines, names: Words, marked: Bools) -> Variables:
     if not len(lines) and not marked.any():
         zeros, infinite = np.zeros(len(names)), np.full(len(names), np.inf)
         lower, upper = Numbers.decimals(zeros), Numbers.decimals(infinite)
-        return Variables(tuple(names.strings()), lower, upper, marked)
+        return Variables(DistinctNames(names.strings()), lower, upper, marked)
     kinds, words, columns, values = _entries(lines, names)
     words.refuse(repeats(columns * np.int64(len(_KINDS)) + kinds), "this bound on {} is repeated")
 
@@ -60,7 +60,7 @@ def read_variables(lines: Lines, names: Words, marked: Bools) -> Variables:
         Numbers.decimals(np.where(kinds == _BV, 0.0, -np.inf)),
     )
     integer = marked | named_by(of_kind(_LI, _UI, _BV))
-    return Variables(tuple(names.strings()), lower, upper, integer)
+    return Variables(DistinctNames(names.strings()), lower, upper, integer)
 
 
 def _entries(lines: Lines, names: Words) -> tuple[Ints, Words, Ints, Numbers]:
