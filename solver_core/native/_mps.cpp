@@ -144,8 +144,13 @@ double nearest(Word word, bool& longer) {
         return exponent < 0 ? whole / power : whole * power;
     }
     digits[count] = 'e';  // with no decimal point, the locale has no say
-    *std::to_chars(digits + count + 1, digits + 63, exponent).ptr = '\0';
-    const double value = std::strtod(digits, nullptr);
+    char* const stop = std::to_chars(digits + count + 1, digits + 63, exponent).ptr;
+    double value = kLeftToPython;
+#ifdef __cpp_lib_to_chars  // several times quicker, where the library has it
+    std::from_chars(digits, stop, value);
+#else
+    *stop = '\0', value = std::strtod(digits, nullptr);
+#endif
     if (count <= 15) return value;
     char shown[32] = {};  // d.ddde+XX
     std::to_chars(shown, shown + 31, value, std::chars_format::scientific);

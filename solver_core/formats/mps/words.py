@@ -95,7 +95,9 @@ class Words:
         """The values of some words, which are known to be decimals of modest size."""
         if not which.any():
             return {}
-        words = " ".join(self[which].strings()).lower().replace("d", "e").split()
+        words = _mps.strings(self.source.text, self.offsets[which])
+        if "d" in (text := " ".join(words)) or "D" in text:  # Fortran's exponents
+            words = text.lower().replace("d", "e").split()
         return SideTable(
             np.flatnonzero(which), np.fromiter(map(Decimal, words), object, len(words))
         )
