@@ -57,8 +57,7 @@ class Iterate:
         """
         program = self.program
         tight = np.zeros((2, *self.point.v.shape), dtype=bool)
-        sides = (program.signs < 0).astype(int)
-        tight[sides, :, program.owners] = (self.point.t < self.point.z).T
+        tight[program.sides, :, program.owners] = (self.point.t < self.point.z).T
         if program.kept is None:
             return tight
         whole = np.zeros((2, 1, len(program.kept)), dtype=bool)

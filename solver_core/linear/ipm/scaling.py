@@ -30,6 +30,11 @@ class Scaled:
     model_width: int
     kept: Bools | None  # the entries of the model's v that are here, unless all are
 
+    @property
+    def sides(self) -> Ints:
+        """0 for each lower bound, and 1 for each upper one."""
+        return (self.signs < 0).astype(np.int64)
+
 
 def scale(program: Plain) -> Scaled:
     """Bring the geometric mean of each row and column, of the sides and of the costs, near 1."""
