@@ -8,6 +8,7 @@ from solver_core.budget import Budget
 from solver_core.linear.ipm.method import Iterate, iterates
 from solver_core.linear.program import Program
 from solver_core.linear.proposal import Proposal
+from solver_core.linear.retreat import retreated
 
 _CLEAR = 1e-9  # the error from which the binding limits can usually be told
 _ROUGH = 1e-5  # the error past which a last iterate shows no face at all
@@ -44,8 +45,9 @@ def proposals(
     # With an interior, the paper's direct check goes first: it gives a point of doubles.
     direct_tries = 0 if has_equalities else _DIRECT_TRIES
     best = last = None
+    costs = program.costs.values[None]
     for last in iterates(
-        system, program.costs.values[None], perturbed=not has_equalities, may_pivot=may_pivot
+        system, costs, perturbed=not has_equalities, may_pivot=may_pivot, may_sift=True
     ):
         if budget.stopped_by:
             break
@@ -58,7 +60,9 @@ def proposals(
             yield proposal(last, is_clear and direct_tries <= 0)
             direct_tries -= 1
         elif every_step:
-            yield proposal(last, with_face=False)
+            yield retreated(proposal(last, with_face=False), program)
     for iterate in (best, last):
-        if iterate is not None:
-            yield proposal(iterate, iterate.error[0] < _ROUGH and not budget.stopped_by)
+        if iterate is not None and budget.stopped_by:
+            yield retreated(proposal(iterate, with_face=False), program)
+        elif iterate is not None:
+            yield proposal(iterate, iterate.error[0] < _ROUGH)

@@ -53,7 +53,7 @@ class Iterate:
     def tight(self) -> Bools:
         """Which lower and which upper bounds of (x, A x) seem to hold with equality.
 
-        Neither is marked where the two meet.
+        The marks mean nothing where the two meet.
         """
         program = self.program
         tight = np.zeros((2, *self.point.v.shape), dtype=bool)

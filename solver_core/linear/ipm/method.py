@@ -10,7 +10,7 @@ from solver_core.linear.ipm.newton import Measures, Newton
 from solver_core.linear.ipm.plain import Plain
 from solver_core.linear.ipm.point import Point
 from solver_core.linear.ipm.progress import Progress
-from solver_core.linear.ipm.scaling import Scaled
+from solver_core.linear.ipm.scaling import Scaled, scale
 from solver_core.linear.ipm.sifting import Sieve
 from solver_core.linear.ipm.start import start
 from solver_core.linear.program import System
@@ -30,14 +30,17 @@ def iterates(
     perturbed: bool = False,
     goal: float = _CONVERGED,
     may_pivot: bool = True,
+    may_sift: bool = False,
 ) -> Iterator[Iterate]:
     """Minimise each row of costs, until each has reached the goal or stopped improving.
 
-    Only small systems take more than one row. Callers silence NumPy's overflow warnings.
+    Only small systems take more than one row. With `may_sift`, for one row, an iterate's `point`
+    and `measures` may be those of a part of the program. Callers silence NumPy's overflow warnings.
     """
     with suppress(np.linalg.LinAlgError):
-        sieve = Sieve(Plain.of(system, costs))
-        newton, point = _set_up(sieve.first())
+        whole = Plain.of(system, costs)
+        sieve = Sieve(whole)
+        newton, point = _set_up(sieve.first() if may_sift else scale(whole))
         running = {k: Progress(goal) for k in range(len(costs))}
         epsilon = 0.0
         while True:

@@ -32,5 +32,6 @@ class Progress:
         if 1e-15 < now.infeasibility < 0.9 * self._infeasibility:
             self._infeasibility, self._idle = now.infeasibility, 0
         patience = _PATIENCE if self._error > _NOISE else 3
-        is_bounded = now.v_size + now.y_size < _DIVERGED and self._steps < _MOST_STEPS
-        return self._goal < now.error < math.inf and self._idle < patience and is_bounded
+        if not now.v_size + now.y_size < _DIVERGED or self._steps >= _MOST_STEPS:
+            return False
+        return self._goal < now.error < math.inf and self._idle < patience

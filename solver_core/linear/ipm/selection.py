@@ -1,4 +1,4 @@
-"""Guesses which columns and rows of a large program matter. A wrong guess only costs time."""
+"""Guesses which columns and rows of a large program matter. The sieve corrects a wrong guess."""
 
 import math
 

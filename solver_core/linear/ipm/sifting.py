@@ -40,8 +40,9 @@ class Sieve:
         self._last_of_whole: Point | None = None
 
     def first(self) -> Scaled:
+        """Where to begin. Unless this is called, the iteration stays on the whole."""
         whole, matrix = self._whole, self._whole.matrix
-        if len(whole.costs) > 1 or len(matrix.values) < _LEAST_ENTRIES:
+        if len(matrix.values) < _LEAST_ENTRIES:
             return scale(whole)
         is_wide = matrix.width > 1.8 * selection.usual_width(matrix.height)
         if is_wide and np.less(*whole.limits[:, matrix.width :]).all():

@@ -19,7 +19,7 @@ def is_interior(system: System, box: Box) -> bool:
     """Whether the box's lower corner shows that some point is strictly inside every limit."""
     x, bounds, sides = box.lower, system.bounds, system.sides
     constant = np.diff(system.matrix.starts) == 0
-    if not _has_room(x, bounds):
+    if not _borders_interior(x, bounds):
         return False
     if ((sides.order == 0) & ~constant).any():
         return False
@@ -62,13 +62,13 @@ def locate_point(
     rows = np.flatnonzero(unsure)
     if not len(rows):
         is_clear = not len(ball.tail) and ((above_least > 0) & (below_most < 0)).all()
-        return ball, bool(is_clear) and _has_room(ball.head, system.bounds)
+        return ball, bool(is_clear) and _borders_interior(ball.head, system.bounds)
     values = _exact_values(system.matrix, rows, point, correction)
     holds = values is not None and exact.within(values, system.sides.take(rows))
     return (ball, False) if holds else None
 
 
-def _has_room(x: Floats, bounds: Bounds) -> bool:
+def _borders_interior(x: Floats, bounds: Bounds) -> bool:
     """Whether points strictly inside the bounds come arbitrarily near x. Rows that hold strictly at
     x hold strictly at those too."""
     return bool(((bounds.lower.up <= x) & (x <= bounds.upper.down) & (bounds.order < 0)).all())

@@ -33,7 +33,8 @@ class Interior:
     """Our own method, from a cold start."""
 
     def guess(self, program: Program) -> Guess | None:
-        steps = iterates(program.system, program.costs.values[None], perturbed=True, goal=1e-10)
+        costs = program.costs.values[None]
+        steps = iterates(program.system, costs, perturbed=True, goal=1e-10, may_sift=True)
         for last in deque(steps, maxlen=1):
             return Guess(last.x[0] if last.error[0] < 1e-6 else None, last.y[0])
         return None

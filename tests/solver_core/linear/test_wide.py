@@ -1,5 +1,6 @@
 """Large programs, most of whose columns or rows are set aside and summed roughly."""
 
+import itertools
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -97,7 +98,9 @@ def test_the_iteration_ends_on_a_part(shape, by_iterate, monkeypatch):
     parts, x = planted_parts(random.Random(1), *SHAPES[shape])
     lp = program(*parts)
     with np.errstate(all="ignore"):
-        *_, last = iterates(lp.system, lp.costs.values[None], perturbed=True, goal=1e-9)
+        *_, last = iterates(
+            lp.system, lp.costs.values[None], perturbed=True, goal=1e-9, may_sift=True
+        )
     assert len(last.program.matrix.values) < len(lp.system.matrix.columns) / 2
     assert last.x[0] == pytest.approx(np.array(x, dtype=float), abs=1e-4)
     assert last.tight[0, 0, : len(x)].tolist() == [not value for value in x]
@@ -123,6 +126,26 @@ def test_small_programs_survive_being_sifted(seed, poor_guesses, monkeypatch):
     (costs, rows, sides, _), x = planted_parts(rng, rng.choice([1, -1]), shape, 3, height)
     bounds = [(0, rng.choice([INF, value, value + positive(rng)])) for value in x]
     assert_solved(program(costs, rows, sides, bounds), x, dot(costs, x))
+
+
+@pytest.mark.parametrize("shape", ["dense cover", "wide packing", "tall packing"])
+def test_narrowing_keeps_the_planted_point(shape):
+    parts, x = planted_parts(random.Random(1), *SHAPES[shape])
+    answer = engine.narrow(as_problem(program(*parts)), Options(outer=("x0",)), Budget())
+    assert answer.status == "feasible"
+    assert all(float(lo) <= v <= float(hi) for lo, hi, v in zip(*answer.domains, x, strict=True))
+
+
+@pytest.mark.parametrize("polls", [2, 4, 6])
+def test_a_stopped_solve_has_the_bound_that_the_origin_allows(planted, polls, poor_guesses):
+    lp, _, optimum = planted
+    count = itertools.count()
+    budget = Budget(cancelled=lambda: next(count) >= polls)
+    answer = engine.solve(as_problem(lp), Options(method="ipm"), budget)
+    lower, upper = answer.objective
+    assert answer.stopped_by == "cancelled"
+    assert lower <= optimum <= upper
+    assert lower >= 0 if optimum > 0 else upper <= 0
 
 
 def test_a_ray_through_an_unprofitable_column_is_found():
