@@ -4,6 +4,7 @@ import atexit
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from solver_core.model.answer import Answer
@@ -15,6 +16,17 @@ Wish = Future[None]
 _T = TypeVar("_T")
 
 _running: set["Background[Any]"] = set()
+
+
+@dataclass(frozen=True)
+class Patient:
+    """A listener for whom no early step need be proved until some seconds have passed."""
+
+    hear: Listener
+    seconds: float
+
+    def __call__(self, answer: Answer) -> None:
+        self.hear(answer)
 
 
 class Background(Generic[_T]):

@@ -13,7 +13,8 @@ _users = 0
 
 
 @cache
-def _controller() -> ThreadpoolController:
+def find() -> ThreadpoolController:
+    """The BLAS libraries that are loaded."""
     return ThreadpoolController().select(user_api="blas")
 
 
@@ -25,8 +26,8 @@ def one_thread() -> Iterator[None]:
     """
     global _users
     with _lock:
-        if not _users and any(pool.num_threads > 1 for pool in _controller().lib_controllers):
-            _limit.enter_context(_controller().limit(limits=1))
+        if not _users and any(pool.num_threads > 1 for pool in find().lib_controllers):
+            _limit.enter_context(find().limit(limits=1))
         _users += 1
     try:
         yield

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from solver_core import blas, hints, overflow, registry
-from solver_core.background import Listener
+from solver_core.background import Listener, Patient
 from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
@@ -56,12 +56,12 @@ def _run(
     budget: Budget,
     listener: Listener | None,
 ) -> Answer:
-    started = time.perf_counter()
     self_check()
+    blas.find()
+    modules = registry.choose(options.modules)
+    started = time.perf_counter()  # the three above load things, once in a process
     lifted = with_errors(lift(problem), options.uncertainty)
-    task = Task(
-        problem, without_switches(lifted), options, registry.choose(options.modules), budget
-    )
+    task = Task(problem, without_switches(lifted), options, modules, budget)
     Plugins(task)  # refuses a custom constraint that no module takes
 
     def finished(answer: Answer) -> Answer:
@@ -70,6 +70,8 @@ def _run(
 
     if listener:
         task = replace(task, report=lambda answer: listener(finished(answer)))
+    if isinstance(listener, Patient):
+        task = replace(task, quiet_until=started + listener.seconds)
     # Only the search over integers knows of switches, and does better with them than without.
     if len(problem.switches) and "ipm" in task.modules and (mixed := as_integer_program(lifted)):
         route = partial(solve_integer_program, model=mixed)

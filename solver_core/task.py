@@ -1,5 +1,7 @@
 """One request, as every route receives it."""
 
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -20,9 +22,14 @@ class Task:
     budget: Budget
     # Takes answers on the way, each valid by itself. None if nobody listens.
     report: Callable[[Answer], None] | None = None
+    quiet_until: float = -math.inf  # on the performance counter
     ledger: Ledger = field(default_factory=Ledger)
 
     @property
     def problem(self) -> Problem:
         """What the routes work on: the original, with its linear relations as rows."""
         return self.lifted.problem
+
+    def is_followed(self) -> bool:
+        """Whether answers on the way are worth extra work now."""
+        return self.report is not None and time.perf_counter() >= self.quiet_until

@@ -233,7 +233,7 @@ def _answer(arguments: argparse.Namespace) -> tuple[Result, list[Moment]]:
         job, solver = arguments.command, server or surebound
         try:
             if progress.is_shown or arguments.plot:
-                result = progress.follow(server or None, job, model, keywords)
+                result = progress.follow(server or None, job, model, keywords, bool(arguments.plot))
             else:
                 result = (solver.narrow if job == "narrow" else solver.solve)(model, **keywords)
         except surebound.Interrupted as interruption:

@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING, Self, TextIO
 
-from solver_core.background import Listener, Wish
+from solver_core.background import Listener, Patient, Wish
 from solver_core.model.answer import Answer
 from surebound import calls, local
 from surebound.interval import Interval
@@ -52,13 +52,19 @@ class Progress:
             self._thread.join()
 
     def follow(
-        self, server: Connection | None, job: calls.Job, model: Model, keywords: Keywords
+        self,
+        server: Connection | None,
+        job: calls.Job,
+        model: Model,
+        keywords: Keywords,
+        whole_history: bool,
     ) -> Result:
         """Makes the call, and listens to its answers on the way."""
         run = server._run if server else local._run
+        listener = Patient(self._hear, 0 if whole_history else _QUIET_SECONDS)
 
         def heard(question: calls.Question, wish: Wish | None, _: Listener | None) -> Answer:
-            return run(question, wish, self._hear)
+            return run(question, wish, listener)
 
         return calls.call(heard, job, model, keywords)
 

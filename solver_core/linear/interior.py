@@ -1,6 +1,6 @@
 """The iterates of our interior-point method that are worth a proof."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def proposals(
     program: Program,
     tolerance: float,
     budget: Budget,
-    every_step: bool = False,
+    every_step: Callable[[], bool] | None = None,
     may_pivot: bool = True,
 ) -> Iterator[Proposal]:
     """Iterates within the tolerance and the last one, with each new face that they point to."""
@@ -59,7 +59,7 @@ def proposals(
         if is_clear or (is_close and error < _ROUGH):
             yield proposal(last, is_clear and direct_tries <= 0)
             direct_tries -= 1
-        elif every_step:
+        elif every_step and every_step():
             yield retreated(proposal(last, with_face=False), program)
     for iterate in (best, last):
         if iterate is not None and budget.stopped_by:

@@ -67,8 +67,9 @@ def _climb(task: Task, ladder: Ladder, enclosure: Enclosure) -> Answer:
     """Runs the ladder, and tells a listener of each tighter enclosure."""
     known: Box | None = None
     told = (-np.inf, np.inf)
-    for _ in ladder.steps(every_step=task.report is not None):
-        if task.report and not enclosure.settled and (enclosure.lower, enclosure.upper) != told:
+    for _ in ladder.steps(task.is_followed):
+        is_news = (enclosure.lower, enclosure.upper) != told and not enclosure.settled
+        if is_news and task.report and task.is_followed():
             answer = _answer(task, enclosure, known, propagate=False)
             told, known = (enclosure.lower, enclosure.upper), answer.domains
             task.report(answer)

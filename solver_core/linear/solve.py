@@ -53,7 +53,7 @@ class Ladder:
             pass
         return self._enclosure
 
-    def steps(self, every_step: bool = False) -> Iterator[None]:
+    def steps(self, every_step: Callable[[], bool] | None = None) -> Iterator[None]:
         """Yields whenever the enclosure may have tightened. Early iterates are proved on demand."""
         if self._enclosure.settled:
             return
@@ -66,7 +66,7 @@ class Ladder:
             if self._enclosure.settled or self._budget.stopped_by:
                 return
 
-    def _stages(self, every_step: bool) -> Iterator[Iterator[None]]:
+    def _stages(self, every_step: Callable[[], bool] | None) -> Iterator[Iterator[None]]:
         enclosure = self._enclosure
         if not self._program.costs.values.any():
             enclosure.offer_multipliers(Witness(Numbers.doubles(self._start.y)), "ipm")
@@ -81,7 +81,7 @@ class Ladder:
                 yield self._ray(propose)
         yield self._exactly()
 
-    def _proposers(self, every_step: bool) -> Iterator[Proposer]:
+    def _proposers(self, every_step: Callable[[], bool] | None) -> Iterator[Proposer]:
         matrix = self._program.system.matrix
         may_pivot = self._method != "auto" or matrix.height + matrix.width <= _MOST_PIVOTED
         yield partial(interior.proposals, every_step=every_step, may_pivot=may_pivot)

@@ -248,9 +248,9 @@ WIDE double add_product(const Row& row, const double* x, const double* spread, d
 // `widest` gets the largest |a|·radius of each row, roughly.
 //
 // A sum of k products, in any order, errs by k·2^-53 of its terms' sizes to first order, and an
-// entry is within 2^-53 of its double. So a radius widened by (k + 4)·2^-52·(|head| + radius) covers
-// both, and the rounding of the radii's own sum; b is one more term. An entry or a product that
-// underflows errs by under kSmallest, times |x| at most, which `floor` covers many times over.
+// entry is within 2^-53 of its double. So a radius widened by (k + 4)·2^-52·(|head| + radius)
+// covers both, and the rounding of the radii's own sum; b is one more term. An entry or a product
+// that underflows errs by under kSmallest, times |x| at most, which `floor` covers many times over.
 void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
                      bool ordered, bool transposed, In<double> head, In<double> radius,
                      In<double> b, Out<double> lower, Out<double> upper, Out<double> widest) {
@@ -306,7 +306,8 @@ void entries_on(In<std::int64_t> starts, In<std::int32_t> columns, bool ordered,
     for (std::size_t row = 1; row < starts.size(); new_starts(row++) = count) {
         const auto start = starts(row - 1), stop = starts(row);
         if (ordered && stop - start == std::int64_t(kept.size()))
-            for (std::size_t k = 0; k < kept_columns.size(); ++k) out[count++] = start + kept_columns(k);
+            for (std::size_t k = 0; k < kept_columns.size(); ++k)
+                out[count++] = start + kept_columns(k);
         else
             for (auto p = start; p < stop; ++p) out[count] = p, count += is_kept[at[p]];
     }

@@ -61,7 +61,8 @@ def _dearest(
 ) -> Program:
     """Minimises the most c·x, which is c⁺x + (c⁺ - c⁻) max(-x, 0) for a variable of either sign."""
     columns = np.flatnonzero(signless)
-    dearest = Numbers.join([costs.high.where(signs, costs.low), widths(costs.take(columns))])
+    spread = widths(costs.take(columns), lambda k: f"the cost of variable number {columns[k] + 1}")
+    dearest = Numbers.join([costs.high.where(signs, costs.low), spread])
     return Program(with_negative_parts(system, columns), dearest, offset)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -18,7 +18,8 @@ from solver_core.linear.relaxation import Halves
 from solver_core.linear.solve import BRIEF_WORK, FULL_WORK, Ladder
 from solver_core.model.arrays import Bools
 from solver_core.model.box import Box
-from solver_core.model.numbers import Numbers, Ranges
+from solver_core.model.errors import InputError
+from solver_core.model.numbers import Numbers, Ranges, representable
 from solver_core.model.problem import Problem, Rows, Variables
 from solver_core.propagation.module import Propagation, Propagator
 
@@ -106,6 +107,13 @@ def cost_row(costs: Ranges, level: float = 0.0) -> Rows:
     return Rows(("",), np.array([0, len(columns)]), columns, costs.take(columns), lower, upper)
 
 
-def widths(data: Ranges) -> Numbers:
-    """High minus low, exactly."""
-    return Numbers.of(Fraction(data.high[k]) - Fraction(data.low[k]) for k in range(len(data)))
+def widths(data: Ranges, place: Callable[[int], str]) -> Numbers:
+    """High minus low, exactly. `place` names an entry to the user."""
+    spans = [Fraction(data.high[k]) - Fraction(data.low[k]) for k in range(len(data))]
+    for index, span in enumerate(spans):
+        if not representable(span):
+            raise InputError(
+                f"{place(index)} is a range whose width is outside 5e-324 to 1.8e308; "
+                "rescale it, or give its variable a sign"
+            )
+    return Numbers.of(spans)

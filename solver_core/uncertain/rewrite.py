@@ -114,8 +114,13 @@ def for_all_data(lifted: Lifted) -> Rewriting:
     box = Box(variables.lower.values, variables.upper.values)
     entries = np.flatnonzero(halves.signless(box))
     columns, parts = np.unique(halves.columns[entries], return_inverse=True)
-    plain, spread = halves.scenario(box.upper > 0), widths(halves.data.take(entries))
     owners = halves.owners[entries]
+
+    def coefficient(index: int) -> str:
+        row = given.rows.names[halves.sources[owners[index]]]
+        return f"the coefficient of {variables.names[columns[parts[index]]]!r:.80} in {row!r:.80}"
+
+    plain, spread = halves.scenario(box.upper > 0), widths(halves.data.take(entries), coefficient)
     matrix = Matrix.from_entries(
         np.concatenate([plain.rows, owners]),
         np.concatenate([plain.columns, plain.width + parts]),

@@ -80,3 +80,12 @@ def test_a_narrow_line_drops_whole_parts():
 def test_ends_are_counted():
     answer = Answer(status=Status.FEASIBLE, progress=(12, 3000))
     assert progress.line_of(answer, 3, 79) == "3 s  12 of 3,000 ends done"
+
+
+@pytest.mark.parametrize(("seconds", "is_told"), [(0, True), (60, False)])
+def test_no_early_step_is_proved_before_the_line_would_show(seconds, is_told, monkeypatch):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", seconds)
+    follower = progress.Progress(None)
+    result = follower.follow(None, "solve", surebound.read(BLEND), {}, whole_history=False)
+    assert result.status == "optimal"
+    assert bool(follower.history) == is_told

@@ -117,3 +117,13 @@ def test_a_cancelled_search_is_still_true(polls):
     assert answer.objective[0] <= -7 <= -4 <= answer.objective[1]
     assert (answer.domains.lower <= [-4, -3]).all()
     assert answer.status == "optimal" or answer.stopped_by == "cancelled"
+
+
+@pytest.mark.parametrize("ends", [(1, 1 + F(1, 10**400)), (-1e308, 1e308)])
+def test_a_robust_range_whose_width_no_double_can_hold_is_named(ends):
+    model = Model()
+    x, y = model.variable("x", 0, 1), model.variable("y", -1, 1)
+    model.add(x <= 1)
+    model.add(Interval(1, 2) * x + Interval(*ends) * y <= 1, "load")
+    with pytest.raises(surebound.InputError, match="of 'y' in 'load' is a range whose width"):
+        surebound.narrow(model, robust=True)
