@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+import scipy.linalg  # noqa: F401  # a limit misses a BLAS that is loaded after it
 from threadpoolctl import threadpool_limits
 
 HEADING = "| work | ours | beside | its time | figure | target | met |\n" + "|---" * 7 + "|"

@@ -2,20 +2,20 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _lock = threading.Lock()
-_limit = ExitStack()
+_limited: list[tuple[LibController, int]] = []  # each pool with its own number of threads
 _users = 0
 
 
 @cache
-def find() -> ThreadpoolController:
+def find() -> list[LibController]:
     """The BLAS libraries that are loaded."""
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
@@ -26,13 +26,23 @@ def one_thread() -> Iterator[None]:
     """
     global _users
     with _lock:
-        if not _users and any(pool.num_threads > 1 for pool in find().lib_controllers):
-            _limit.enter_context(find().limit(limits=1))
+        if not _users:
+            _limited.extend((pool, count) for pool in find() if (count := pool.num_threads) > 1)
+            for pool, _ in _limited:
+                _resize(pool, 1)
         _users += 1
     try:
         yield
     finally:
         with _lock:
             _users -= 1
-            if not _users:
-                _limit.close()
+            while _limited and not _users:
+                _resize(*_limited.pop())
+
+
+def _resize(pool: LibController, count: int) -> None:
+    """Newer threadpoolctl silently ignores all but the Python thread that last set a limit."""
+    release = getattr(pool, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    pool.set_num_threads(count)
+    release(force=True)
