@@ -21,17 +21,20 @@ def paper(folder: Path) -> Iterator[Row]:
         times = suite(Path(models))
         yield from suite_rows("the paper's families", "HiGHS", times, most=0.4)
         for family in FAMILIES:
-            small, large = (Path(models, f"{family}_x{size}.mps") for size in (10, 100))
-            growth = times[large.stem][0] / times[small.stem][0]
-            (before,), (after,) = (
-                fastest(partial(linear.highs_seconds, path, solver="ipm"))
-                for path in (small, large)
-            )
-            work, peer = f"{family}, growth from 10 to 100 times", "that of HiGHS's IPM"
-            yield Row(work, math.nan, peer, math.nan, most=1, figure=growth / (after / before))
+            yield growth(family, [Path(models, f"{family}_x{size}.mps") for size in (10, 100)])
         share = max(memory_share(Path(models, f"{family}_x100.mps")) for family in FAMILIES)
         peer = f"{linear.BYTES_A_NONZERO} B a nonzero, {linear.BYTES_A_VARIABLE} a variable"
         yield Row("peak memory at 100 times, our worst", math.nan, peer, math.nan, 1, figure=share)
+
+
+def growth(family: str, paths: list[Path]) -> Row:
+    """A ratio of four times, so all four take turns, several times over."""
+    runs = [partial(proved_seconds, path) for path in paths]
+    runs += [partial(linear.highs_seconds, path, solver="ipm") for path in paths]
+    small, large, their_small, their_large = fastest(*runs, allowed=20, most=5)
+    work, peer = f"{family}, growth from 10 to 100 times", "that of HiGHS's IPM"
+    figure = (large / small) / (their_large / their_small)
+    return Row(work, math.nan, peer, math.nan, most=1, figure=figure)
 
 
 def netlib(folder: Path) -> Iterator[Row]:

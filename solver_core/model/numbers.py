@@ -182,6 +182,10 @@ class Numbers:
         return self._rounded(upward=True)
 
     def _rounded(self, upward: bool) -> Floats:
+        if not self.tails.any():
+            view = self.values.view()
+            view.flags.writeable = False  # a write would change the model
+            return view
         rounded = np.empty(len(self))
         _decimals.rounded(self.values, self.tails, upward, rounded)
         return rounded

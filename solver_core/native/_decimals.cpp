@@ -75,7 +75,7 @@ bool compare(In<double> a, In<bool> a_decimal, In<double> b, In<bool> b_decimal,
     bool complete = true;
     for (std::size_t i = 0; i < a.size(); ++i) {
         double first = a(i), second = b(i);
-        if (first == second && a_decimal(i) != b_decimal(i) && std::isfinite(first)) {
+        if (first == second && first != 0 && a_decimal(i) != b_decimal(i) && std::isfinite(first)) {
             const double tail = tail_of_size(std::fabs(first));
             first = (first > 0) == a_decimal(i) ? tail : -tail, second = 0;
             complete &= !std::isnan(tail);

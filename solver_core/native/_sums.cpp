@@ -278,9 +278,12 @@ void rough_residuals(In<std::int64_t> starts, In<std::int32_t> columns, In<doubl
         if (transposed && spread[i] != 0) add_scaled(row, x[i], spread[i], centres, errors);
     }
     for (std::size_t i = 0; i < outputs; ++i) {
-        const double centre = std::isfinite(centres[i]) ? centres[i] : NAN;
-        const double error = errors[i] + floor;
-        lower(i) = add_down(centre, -error), upper(i) = add_up(centre, error);
+        // The last term covers the rounding of the two ends. An overflow leaves NaN or infinity.
+        const double centre = centres[i];
+        const double error = errors[i] + floor + 0x1p-51 * (std::fabs(centre) + errors[i]);
+        const bool is_finite = error < kInfinity;
+        lower(i) = is_finite ? centre - error : -kInfinity;
+        upper(i) = is_finite ? centre + error : kInfinity;
     }
 }
 
