@@ -3,9 +3,10 @@
 import argparse
 import importlib
 import sys
+import time
 from pathlib import Path
 
-from timing import HEADING, Absent, Wrong, cores
+from timing import HEADING, Absent, Wrong, cores, stolen_seconds
 
 # Each name has a module here, and in it a function of that name that yields the rows.
 MODULES = {
@@ -23,6 +24,7 @@ MODULES = {
     "service": "service",
 }
 PEERS = ("cobra", "codac", "pyomo")
+DISTURBING = 0.05  # stolen seconds for each second of a benchmark
 
 
 def measure(name: str, folder: Path) -> None:
@@ -47,8 +49,13 @@ def main() -> int:
     print(HEADING, flush=True)
     notes, is_wrong = [], False
     for name in arguments.names or MODULES:
+        started, stolen = time.perf_counter(), stolen_seconds()
         try:
             measure(name, arguments.folder)
+            if (
+                share := (stolen_seconds() - stolen) / (time.perf_counter() - started)
+            ) > DISTURBING:
+                notes.append(f"Disturbed {name}: the host took away {share:.0%} of a core.")
         except Absent as cause:
             notes.append(f"Skipped {name}: {cause}.")
         except Wrong as cause:

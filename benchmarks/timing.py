@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+import psutil
 import scipy.linalg  # noqa: F401  # a limit misses a BLAS that is loaded after it
 from threadpoolctl import threadpool_limits
 
@@ -78,6 +79,11 @@ def fastest(*runs: Callable[[], float], allowed: float = 1.0, most: int = 20) ->
     while not rounds or (time.perf_counter() < end and len(rounds) < most):
         rounds.append([run() for run in runs])
     return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def stolen_seconds() -> float:
+    """For how long, so far, a virtual machine's cores were ready to run and had to wait."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
 
 
 def geometric_mean(times: Iterable[float], shift: float = 0.0) -> float:
