@@ -182,7 +182,7 @@ class Numbers:
         return self._rounded(upward=True)
 
     def _rounded(self, upward: bool) -> Floats:
-        if not self.tails.any():
+        if not np.count_nonzero(self.tails):
             view = self.values.view()
             view.flags.writeable = False  # a write would change the model
             return view

@@ -27,6 +27,10 @@ NOT_BOOLEAN = "is not Boolean: a switch is an integer within [0, 1]"
 # Describes entry i of an array to the user.
 Place = Callable[[int], str]
 
+# For each op's number. The first and the last entry stand for all numbers out of range.
+_OPERANDS = np.full(max(Op) + 2, -1, dtype=np.int8)
+_OPERANDS[list(Op)] = [2 * (op in BINARY) + (op in UNARY) for op in Op]
+
 
 def validate(problem: Problem) -> None:
     """Raise an InputError that names the place of the first mistake, if there is one."""
@@ -130,8 +134,9 @@ def _check_graph(graph: Graph, variable_count: int) -> None:
     def node(index: int) -> str:
         return f"graph node {index} (op {op[index]}, left {left[index]}, right {right[index]})"
 
-    _refuse(~np.isin(op, list(Op)), node, "has an unknown op")
-    binary, unary = np.isin(op, list(BINARY)), np.isin(op, list(UNARY))
+    operands = _OPERANDS.take(op, mode="clip")
+    _refuse(operands < 0, node, "has an unknown op")
+    binary, unary = operands == 2, operands == 1
     position = np.arange(len(op))
     disordered = (binary | unary) & _outside(left, position) | binary & _outside(right, position)
     _refuse(disordered, node, "has an operand that is not an earlier node")
