@@ -1,6 +1,6 @@
 """Ershov's perturbed primal-dual method, with Mehrotra's predictor and corrector."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -37,35 +37,42 @@ def iterates(
     Only small systems take more than one row. With `may_sift`, for one row, an iterate's `point`
     and `measures` may be those of a part of the program. Callers silence NumPy's overflow warnings.
     """
-    with suppress(np.linalg.LinAlgError):
-        whole = Plain.of(system, costs)
-        sieve = Sieve(whole)
-        newton, point = _set_up(sieve.first() if may_sift else scale(whole))
-        running = {k: Progress(goal) for k in range(len(costs))}
-        epsilon = 0.0
-        while True:
+    whole = Plain.of(system, costs)
+    sieve = Sieve(whole)
+    origin: Scaled | Point | None = sieve.first() if may_sift else scale(whole)
+    while origin:
+        with suppress(np.linalg.LinAlgError):
+            if (yield from _path(origin, sieve, perturbed, goal, may_pivot)) <= goal:
+                return
+        origin = sieve.give_up()  # a part may have no solution where the whole has one
+
+
+def _path(
+    origin: Scaled | Point, sieve: Sieve, perturbed: bool, goal: float, may_pivot: bool
+) -> Generator[Iterate, None, float]:
+    """The iterates from here on. Returns the first program's last error."""
+    newton, point = _set_up(origin)
+    running = {k: Progress(goal) for k in range(len(newton.active))}
+    epsilon = 0.0
+    while True:
+        measures = newton.measure(point, epsilon)
+        if moved := sieve.moved(point, measures[0]):
+            (newton, point), running, epsilon = _set_up(moved), {0: Progress(goal)}, 0.0
             measures = newton.measure(point, epsilon)
-            if moved := sieve.moved(point, measures[0]):
-                (newton, point), running, epsilon = _set_up(moved), {0: Progress(goal)}, 0.0
-                measures = newton.measure(point, epsilon)
-            yield Iterate(newton.program, point, measures)
-            for k, progress in list(running.items()):
-                if not progress.is_worth_a_step(measures[k]):
-                    newton.active[k] = False
-                    del running[k]
-            if not running:
-                # The part may have no solution where the whole has one.
-                if measures[0].error <= goal or not (moved := sieve.give_up()):
-                    return
-                (newton, point), running, epsilon = _set_up(moved), {0: Progress(goal)}, 0.0
-                continue
-            best = min(measures[k] for k in running)
+        yield Iterate(newton.program, point, measures)
+        for k, progress in list(running.items()):
+            if not progress.is_worth_a_step(measures[k]):
+                newton.active[k] = False
+                del running[k]
+        if not running:
+            return measures[0].error
+        best = min(measures[k] for k in running)
+        step, sigma = _step(newton, point, best)
+        if may_pivot and _is_spoilt(newton, best) and newton.pivot():
             step, sigma = _step(newton, point, best)
-            if may_pivot and _is_spoilt(newton, best) and newton.pivot():
-                step, sigma = _step(newton, point, best)
-            point = newton.advance(point, step, sigma)
-            if perturbed and best.error < _END_GAME:
-                epsilon = min(max(1e-3 * best.error, 2.0**-50), 1e-11)
+        point = newton.advance(point, step, sigma)
+        if perturbed and best.error < _END_GAME:
+            epsilon = min(max(1e-3 * best.error, 2.0**-50), 1e-11)
 
 
 def _set_up(origin: Scaled | Point) -> tuple[Newton, Point]:

@@ -13,6 +13,7 @@ from solver_core.budget import Budget
 from solver_core.linear import domains
 from solver_core.linear.ipm import selection, sifting
 from solver_core.linear.ipm.method import iterates
+from solver_core.linear.ipm.newton import Newton
 from solver_core.linear.proofs import sums
 from solver_core.linear.proofs.feasibility import is_interior
 from solver_core.model.box import Box
@@ -108,6 +109,18 @@ def test_the_iteration_ends_on_a_part(shape, by_iterate, monkeypatch):
 
 def test_the_optimum_is_proved_however_poor_the_guesses(planted, poor_guesses):
     assert assert_solved(*planted).stably_feasible
+
+
+def test_the_whole_takes_over_from_a_part_that_cannot_be_factored(planted, monkeypatch):
+    predictor = Newton.predictor
+
+    def on_the_whole_only(newton, point):
+        if newton.program.kept is not None:
+            raise np.linalg.LinAlgError
+        return predictor(newton, point)
+
+    monkeypatch.setattr(Newton, "predictor", on_the_whole_only)
+    assert assert_solved(*planted).proofs["upper"].route == "ipm"
 
 
 def test_the_entries_of_a_row_may_come_in_any_order(planted):
