@@ -151,11 +151,15 @@ def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
     assert np.array_equal(*([*answer.box, *answer.gaps] for answer in answers))
 
 
-def test_a_cancel_keeps_what_was_reported():
+@pytest.mark.parametrize("cores", ["1", "2"])
+def test_a_cancel_keeps_what_was_reported(monkeypatch, cores):
+    monkeypatch.setenv("SUREBOUND_THREADS", cores)
     parts, truth = chain(200, random.Random(9))
     reports = []
     outer = outer_of(parts, budget=Budget(cancelled=lambda: bool(reports)), report=reports.append)
-    assert 0 < reports[0].done <= outer.done < outer.total
+    assert 0 < reports[0].done <= outer.done
+    if cores == "1":  # on two, the later chunks may all be done before the first is reported
+        assert reports[0].done == outer.done < outer.total
     for answer in (*reports, outer):
         check(answer, truth, None)
     assert (outer.box.lower >= reports[0].box.lower).all()
