@@ -15,6 +15,7 @@ import pytest
 import surebound
 from solver_core import engine
 from support.endless import endless
+from support.rigged import await_reader
 from support.service import EXAMPLES, serving
 
 BLEND = EXAMPLES / "blend.mps"
@@ -69,22 +70,29 @@ def command(*flags):
     return f"sys.exit(surebound.cli.main({['solve', '--json', str(BLEND), *flags]!r}))"
 
 
-def test_enclosures_tighten_around_a_planted_optimum(solver):
+def test_enclosures_tighten_around_a_planted_optimum(solver, rig, monkeypatch):
     random = np.random.default_rng(0)
     matrix, point, prices = (random.integers(1, 9, shape) for shape in ((150, 150), 150, 150))
     model = surebound.Model()
     x = model.variables("x", 150, lower=0)
     model.add(matrix @ x >= matrix @ point)
     model.minimize((prices @ matrix) @ x)
-    results = list(solver.stream(model, method="ipm"))
-    assert len(results) > 1
+    plain = surebound.solve(model, method="ipm")
+    # The solve is so short that a reader could otherwise miss every step but the last.
+    monkeypatch.setattr(engine, "solve", partial(await_reader, say=rig.say))
+    rig.install("await_reader")
+    stream = solver.stream(model, method="ipm")
+    first = next(stream)
+    rig.say("seen")
+    results = [first, *stream]
+    assert first.objective != results[-1].objective
     for result in results:
         assert int(prices @ matrix @ point) in result.objective
         assert all(value in domain for value, domain in zip(point, result.domains[x], strict=True))
     for wide, tight in pairwise(results):
         assert tight.objective in wide.objective
     assert results[-1].status == "optimal"
-    assert results[-1].objective == surebound.solve(model, method="ipm").objective
+    assert results[-1].objective == plain.objective
 
 
 def test_a_slow_loop_gets_the_latest_and_leaving_it_cancels(solver, said):

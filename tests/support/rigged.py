@@ -7,10 +7,12 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+from solver_core.engine import solve as real_solve
 from solver_core.model.answer import Answer, Status
 from support.endless import endless
 
@@ -21,7 +23,7 @@ class Rig:
     """Speaks with the workers through files."""
 
     def __init__(self, home):
-        self.home = Path(home)
+        self.home, self._heard = Path(home), 0
 
     def install(self, engine=None, **keywords):
         """Names a function of this module. With none, the real engine runs."""
@@ -78,6 +80,18 @@ def work(problem, options, budget, listener, say):
     return Answer(status=Status.NARROWED, stopped_by=budget.stopped_by)
 
 
+def await_reader(problem, options, budget, listener, say):
+    """The real engine, which pauses after its first step until the test says a word."""
+
+    def tell(answer):
+        listener(answer)
+        if not words:
+            words.append(Rig(os.environ[_HOME]).said())
+
+    words = []
+    return real_solve(problem, options, budget, tell)
+
+
 def fail(*_, say):
     raise KeyError("\x1b[2J")
 
@@ -100,11 +114,12 @@ def _main():
     from surebound_server.requests import Desk
     from surebound_server.workers.program import main
 
-    real, warm_up = engine.solve, Desk.warm_up
+    warm_up = Desk.warm_up
 
     def solve(*arguments):
         name, keywords = json.loads((rig.home / "engine").read_text())
-        return globals()[name](*arguments, say=rig.say, **keywords) if name else real(*arguments)
+        chosen = partial(globals()[name], say=rig.say, **keywords) if name else real_solve
+        return chosen(*arguments)
 
     def warm_up_and_rig(desk):
         warm_up(desk)
