@@ -12,6 +12,7 @@ from solver_core.model.options import Options
 from support.service import EXAMPLES, serving
 from surebound import pictures
 from surebound.cli import main
+from surebound.progress import Progress
 from surebound.result import result_of
 
 pytest.importorskip("matplotlib")
@@ -69,7 +70,10 @@ def test_an_infeasible_answer_shows_its_conflict(tmp_path):
     assert (tmp_path / "m.PDF").read_bytes().startswith(b"%PDF")
 
 
-def test_a_server_s_stream_is_drawn_over_time(tmp_path):
+def test_a_server_s_stream_is_drawn_over_time(tmp_path, rig, monkeypatch):
+    hear = Progress._hear
+    monkeypatch.setattr(Progress, "_hear", lambda *told: (hear(*told), rig.say("seen")))
+    rig.install("await_reader")
     model, out = tmp_path / "m.bch", tmp_path / "m.svg"
     model.write_text("variables x in [-9,9]; y in [-9,9]; minimize x*sin(x*y)+y*cos(x)+x*y; end")
     with serving() as address:

@@ -78,14 +78,13 @@ def test_enclosures_tighten_around_a_planted_optimum(solver, rig, monkeypatch):
     model.add(matrix @ x >= matrix @ point)
     model.minimize((prices @ matrix) @ x)
     plain = surebound.solve(model, method="ipm")
-    # The solve is so short that a reader could otherwise miss every step but the last.
     monkeypatch.setattr(engine, "solve", partial(await_reader, say=rig.say))
     rig.install("await_reader")
-    stream = solver.stream(model, method="ipm")
-    first = next(stream)
-    rig.say("seen")
-    results = [first, *stream]
-    assert first.objective != results[-1].objective
+    results = []
+    for result in solver.stream(model, method="ipm"):
+        results.append(result)
+        rig.say("seen")
+    assert len({tuple(result.objective) for result in results}) > 5
     for result in results:
         assert int(prices @ matrix @ point) in result.objective
         assert all(value in domain for value, domain in zip(point, result.domains[x], strict=True))

@@ -81,14 +81,13 @@ def work(problem, options, budget, listener, say):
 
 
 def await_reader(problem, options, budget, listener, say):
-    """The real engine, which pauses after its first step until the test says a word."""
+    """The real engine, which waits for the test's word after each step, so that none is skipped."""
+    reader = Rig(os.environ[_HOME])
 
     def tell(answer):
         listener(answer)
-        if not words:
-            words.append(Rig(os.environ[_HOME]).said())
+        reader.said()
 
-    words = []
     return real_solve(problem, options, budget, tell)
 
 
