@@ -11,18 +11,18 @@ from support import dask
 from support.service import serving
 
 
-def many_ends():
-    rng = np.random.default_rng(1)
+def many_ends(growth=0):
+    rng, width = np.random.default_rng(1), 330 << growth
     model = surebound.Model()
-    x = model.variables("x", 330, 0, 10)
-    model.add(rng.integers(1, 9, (20, 330)) @ x <= rng.integers(300, 900, 20))
-    model.maximize(rng.integers(1, 9, 330) @ x)
+    x = model.variables("x", width, 0, 10)
+    model.add(rng.integers(1, 9, (20, width)) @ x <= rng.integers(300, 900, 20))
+    model.maximize(rng.integers(1, 9, width) @ x)
     return model, {"outer": True, "relative_epsilon": 0.01}
 
 
-def many_roots():
-    model = surebound.Model()
-    x = [model.variable(f"x{i}", -11, 11) for i in range(4)]
+def many_roots(growth):
+    model, reach = surebound.Model(), 11 + 3 * growth
+    x = [model.variable(f"x{i}", -reach, reach) for i in range(4)]
     for i, each in enumerate(x):
         model.add(surebound.sin(each) == x[i - 1] * x[i - 2] / 500 + 0.25)
     return model, {}
@@ -46,9 +46,10 @@ def deployment(tmp_path_factory):
 @pytest.mark.parametrize("job", [many_ends, many_roots])
 def test_a_long_job_fans_out_and_gives_the_same_answer(deployment, job):
     server, client, _ = deployment
-    (model, options), before = job(), dask.tasks_run(client)
-    expected = contents(surebound.solve(model, **options))
-    for _ in range(5):  # a short job may be over before the cluster is reached
+    before = dask.tasks_run(client)
+    for growth in range(5):  # a fast machine ends a small job before the cluster is asked
+        model, options = job(growth)
+        expected = contents(surebound.solve(model, **options))
         assert contents(server.solve(model, **options)) == expected
         if dask.tasks_run(client) > before + 1:
             return
