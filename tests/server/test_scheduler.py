@@ -11,8 +11,8 @@ from support import dask
 from support.service import serving
 
 
-def many_ends(growth=0):
-    rng, width = np.random.default_rng(1), 330 << growth
+def many_ends(growth):
+    rng, width = np.random.default_rng(1), 330 * (1 + growth)
     model = surebound.Model()
     x = model.variables("x", width, 0, 10)
     model.add(rng.integers(1, 9, (20, width)) @ x <= rng.integers(300, 900, 20))
@@ -46,24 +46,29 @@ def deployment(tmp_path_factory):
 @pytest.mark.parametrize("job", [many_ends, many_roots])
 def test_a_long_job_fans_out_and_gives_the_same_answer(deployment, job):
     server, client, _ = deployment
-    before = dask.tasks_run(client)
+    before = dask.chunks_done(client)
     for growth in range(5):  # a fast machine ends a small job before the cluster is asked
         model, options = job(growth)
         expected = contents(surebound.solve(model, **options))
         assert contents(server.solve(model, **options)) == expected
-        if dask.tasks_run(client) > before + 1:
+        if dask.chunks_done(client) > before + 1:
             return
     pytest.fail("the cluster got no chunk")
 
 
 def test_killing_a_dask_worker_in_mid_solve_loses_nothing(deployment):
     server, client, workers = deployment
-    model, options = many_ends()
-    expected = contents(server.solve(model, **options))
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(server.solve, model, **options)
-        while not (running.done() or dask.tasks_running(client) == len(workers)):
-            time.sleep(0.01)
-        workers[0].kill()
-        assert contents(running.result()) == expected
-    assert contents(server.solve(model, **options)) == expected
+    for growth in range(5):  # until a job lasts long enough to be caught
+        model, options = many_ends(growth)
+        expected = contents(server.solve(model, **options))
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(server.solve, model, **options)
+            while not (running.done() or dask.tasks_running(client) == len(workers)):
+                time.sleep(0.01)
+            if running.done():
+                continue
+            workers[0].kill()
+            assert contents(running.result()) == expected
+        assert contents(server.solve(model, **options)) == expected
+        return
+    pytest.fail("no solve kept both workers busy")

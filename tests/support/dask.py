@@ -44,8 +44,14 @@ def cluster(folder, workers=2):
             process.wait()
 
 
-def tasks_run(client):
-    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+def chunks_done(client):
+    """Leaves out the tasks that only carry a model."""
+
+    def count(dask_scheduler):
+        chunks = dask_scheduler.task_prefixes.get("surebound-chunk")
+        return 0 if chunks is None else chunks.state_counts["memory"]
+
+    return client.run_on_scheduler(count)
 
 
 def tasks_running(client):

@@ -153,6 +153,7 @@ def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
 
 @pytest.mark.parametrize("cores", ["1", "2"])
 def test_a_cancel_keeps_what_was_reported(monkeypatch, cores):
+    monkeypatch.setattr("solver_core.parallel.job.PATIENCE", 0)
     monkeypatch.setenv("SUREBOUND_THREADS", cores)
     parts, truth = chain(200, random.Random(9))
     reports = []
