@@ -57,8 +57,8 @@ class _Reader:
         goal = self._goal()
         if tokens.accept("constraints"):
             ConstraintsBlock(tokens, self._interpreter, self._model).read()
-        elif goal and tokens.next == END_OF_FILE and tokens.peek(-1) == ";":
-            # IBEX's unconstrained problems stop here.
+        elif goal and tokens.next == END_OF_FILE:
+            # IBEX's unconstrained problems stop here, some without a semicolon.
             tokens.warn(tokens.line, "no constraints and no 'end' follow: is the file cut short?")
         elif not tokens.accept("end"):
             raise tokens.unexpected("'constraints' or 'end'")

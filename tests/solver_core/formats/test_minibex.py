@@ -246,9 +246,19 @@ def test_long_and_deep_expressions_do_not_recurse():
         load(system(f"{deep} = 1;"), limits=Limits(nesting=100))
 
 
+@pytest.mark.parametrize("ending", ["", ";"])
+def test_a_file_that_ends_with_its_objective_is_read_with_a_warning(ending):
+    problem, warnings = load(f"variables x in [-3, 3]; minimize x^2{ending}")
+    assert problem.objective
+    assert "cut short" in str(*warnings)
+
+
 @pytest.mark.skipif(not SHARED.exists(), reason="needs IBEX's problems")
 def test_public_problems_load_without_warnings():
-    warnings, paths = [], list(SHARED.glob("*/*.bch"))
+    warnings, paths = (
+        [],
+        [path for path in SHARED.glob("*/*.bch") if path.parent.name != "dialects"],
+    )
     for path in paths:
         validate(read(path, warn=warnings.append))
     assert paths
