@@ -19,9 +19,9 @@ EPSILON = Fraction(1, 9)
 
 
 def flux(_: Path) -> Iterator[Row]:
-    yield Row("outer box, 95 reactions", *compare("textbook", 1))
-    yield (one := Row("outer box, 2,583 reactions", *compare("iJO1366", 1), most=2))
-    yield (two := Row(f"{one.work}, two cores", *compare("iJO1366", 2), most=2))
+    yield Row("outer box, 95 reactions", *compare("textbook", 1), most=1)
+    yield (one := Row("outer box, 2,583 reactions", *compare("iJO1366", 1), most=0.3))
+    yield (two := Row(f"{one.work}, two cores", *compare("iJO1366", 2), most=0.3))
     yield speed_up(one.work, one.ours, two.ours)
 
 

@@ -10,12 +10,16 @@ from timing import HEADING, Absent, Wrong, cores, stolen_seconds
 
 # Each name has a module here, and in it a function of that name that yields the rows.
 MODULES = {
+    "hull": "narrowing",
+    "blocks": "narrowing",
+    "prepared": "narrowing",
+    "water": "water",
+    "flux": "flux",
     "paper": "programs",
     "netlib": "programs",
     "systems": "search",
     "optima": "search",
     "subtrees": "search",
-    "flux": "flux",
     "fbbt": "propagation",
     "contraction": "propagation",
     "chains": "propagation",

@@ -14,6 +14,7 @@ from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
 from solver_core.linear.route import as_program, solve_program
 from solver_core.model.answer import Answer
+from solver_core.model.arrays import Ints
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem
 from solver_core.narrowing import narrow_domains
@@ -97,7 +98,12 @@ def _solve(task: Task) -> Answer:
 def _as_written(answer: Answer, task: Task) -> Answer:
     """The answer with its constraints numbered as in the original problem."""
     origin, conflict = task.lifted.origin, answer.conflict
-    modules = {name: np.unique(origin[taken]) for name, taken in answer.modules.items()}
+    modules = {name: _distinct(origin[taken]) for name, taken in answer.modules.items()}
     if conflict:
-        conflict = replace(conflict, constraints=np.unique(origin[conflict.constraints]))
+        conflict = replace(conflict, constraints=_distinct(origin[conflict.constraints]))
     return replace(answer, modules=modules, conflict=conflict)
+
+
+def _distinct(numbers: Ints) -> Ints:
+    """As `np.unique`, whose hashing is many times slower on a large model."""
+    return np.flatnonzero(np.bincount(numbers))

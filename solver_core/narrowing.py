@@ -21,15 +21,21 @@ def narrow_domains(task: Task) -> Answer:
     answer = solve_program(task, program) if program else Answer(status=Status.NARROWED)
     if answer.status == Status.INFEASIBLE:
         return answer
-    router, box = (
-        Router(problem, task.modules, Plugins(task)),
-        answer.domains or initial_box(problem),
-    )
+    if answer.outer_gaps and task.options.outer is True:
+        return answer
+    router = Router(problem, task.modules, Plugins(task))
+    if task.options.outer and not program:
+        router.lift_caps()
+    box = answer.domains or initial_box(problem)
     domains = box and router.contract(box, budget)
     if domains is None:
         return Answer(status=Status.INFEASIBLE, modules=router.claims)
     answer = replace(answer, stopped_by=budget.stopped_by, domains=domains, modules=router.claims)
-    if answer.point or answer.stopped_by:
+    return router.with_effort_noted(answer if answer.point else _with_point(answer, domains, task))
+
+
+def _with_point(answer: Answer, domains: Box, task: Task) -> Answer:
+    if answer.stopped_by:
         return answer
     with np.errstate(invalid="ignore", under="ignore"):
         middle = domains.lower / 2 + domains.upper / 2

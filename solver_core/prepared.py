@@ -57,11 +57,19 @@ class Prepared:
         """Domains that hold every feasible point of the box."""
         budget = budget or Budget(self._seconds)
         lower, upper = box.lower.copy(), box.upper.copy()
-        if not self.contract(lower, upper, budget):
+        router = self._router.fresh()
+        if not self.contract(lower, upper, budget, router):
             return self._answer(None)
-        return replace(self._answer(Box(lower, upper)), stopped_by=budget.stopped_by)
+        answer = replace(self._answer(Box(lower, upper)), stopped_by=budget.stopped_by)
+        return router.with_effort_noted(answer)
 
-    def contract(self, lower: Floats, upper: Floats, budget: Budget | None = None) -> bool:
+    def contract(
+        self,
+        lower: Floats,
+        upper: Floats,
+        budget: Budget | None = None,
+        router: Router | None = None,
+    ) -> bool:
         """Narrows in place. False if the box provably has no feasible point."""
         if budget is None:
             budget = _UNLIMITED if self._seconds is None else Budget(self._seconds)
@@ -78,7 +86,7 @@ class Prepared:
         cut = np.maximum(lower, self._declared.lower), np.minimum(upper, self._declared.upper)
         box = rounded_inward(*cut, self._integer)
         with self._lock, blas.one_thread(), overflow.unreported():
-            box = box and self._router.fresh().contract(box, budget)
+            box = box and (router or self._router.fresh()).contract(box, budget)
         if box is None:
             return False
         lower[:], upper[:] = box

@@ -1,5 +1,6 @@
 """What is asked of a module: of one that adds kinds of constraint, and of our own."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -48,6 +49,16 @@ class Module(Protocol):
 class ModelContractor(Protocol):
     def contract(self, box: Box, budget: Budget) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""
+
+
+class CappedContractor(ABC):
+    """A contractor that counts its work over all its calls, and says what it had to leave."""
+
+    effort: float  # the work that it may still do
+    ends_left: int  # by its last call
+
+    @abstractmethod
+    def contract(self, box: Box, budget: Budget) -> Box | None: ...
 
 
 class BuiltIn(Protocol):

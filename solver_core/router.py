@@ -1,17 +1,20 @@
 """Offers the constraints to the modules, and alternates them until nothing shrinks."""
 
+import math
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver_core import registry
 from solver_core.budget import Budget
+from solver_core.model.answer import Answer, Stop
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
-from solver_core.protocol import ModelContractor
+from solver_core.protocol import CappedContractor, ModelContractor
 
 if TYPE_CHECKING:
     from solver_core.plugins import Plugins
@@ -47,6 +50,25 @@ class Router:
         twin = copy(self)
         twin._contractors = {name: copy(part) for name, part in self._contractors.items()}
         return twin
+
+    def lift_caps(self) -> None:
+        """Lets the contractors that count their effort go on until they are done."""
+        for contractor in self._capped():
+            contractor.effort = math.inf
+
+    def with_effort_noted(self, answer: Answer) -> Answer:
+        """Says so if the last box was left unfinished for lack of effort."""
+        count = sum(contractor.ends_left for contractor in self._capped())
+        if answer.stopped_by or not count:
+            return answer
+        note = (
+            f"The default effort ran out with {count:,} of the linear rows' ends left, which may "
+            "be loose. --outer (outer=True) finishes them."
+        )
+        return replace(answer, stopped_by=Stop.EFFORT, notes=(*answer.notes, note))
+
+    def _capped(self) -> list[CappedContractor]:
+        return [part for part in self._contractors.values() if isinstance(part, CappedContractor)]
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
         """A box inside `box` that keeps all its solutions, or None if it provably has none."""
@@ -92,17 +114,20 @@ def initial_box(problem: Problem) -> Box | None:
 
 
 def shrank(before: Box, after: Box) -> bool:
-    """Whether some end became finite, or moved by a noticeable share of its domain.
+    return before is not after and bool(np.count_nonzero(moved(before, after)))
+
+
+def moved(before: Box, after: Box) -> Bools:
+    """Which lower and which upper ends became finite, or moved by a noticeable share of a domain.
 
     An unbounded domain has no width, so there the size of the finite end stands in.
     """
-    if before is after:
-        return False
     with np.errstate(invalid="ignore", over="ignore", under="ignore"):
         new = np.array(after)
         share, size = NOTICEABLE * before.upper - NOTICEABLE * before.lower, np.abs(new)
         enough = np.where(np.isfinite(share), share, NOTICEABLE * np.maximum(size, 1))
-        return bool(np.count_nonzero(np.abs(new - before) > np.maximum(enough, NOISE * size)))
+        is_moved: Bools = np.abs(new - before) > np.maximum(enough, NOISE * size)
+    return is_moved
 
 
 def _same(box: Box, other: Box) -> bool:

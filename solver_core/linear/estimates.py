@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from solver_core import suboptimal
+from solver_core.linear.ends.outer import Outer, outer_box
 from solver_core.linear.inner import inner_box
-from solver_core.linear.outer import Outer, outer_box
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.solve import Ladder
 from solver_core.model.answer import Answer

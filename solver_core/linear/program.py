@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from solver_core.model.arrays import Bools, Floats, Ints
@@ -27,6 +28,12 @@ def entries_on(
     numbers = np.empty(len(kept), dtype=np.int32)
     numbers[chosen] = np.arange(len(chosen))
     return new_starts, numbers.take(columns[entries]), entries
+
+
+def unit_costs(are_negated: ArrayLike, variables: ArrayLike, width: int) -> Floats:
+    """The costs that minimise one variable, or maximise it. Arrays give a row of costs for each."""
+    signs = np.where(are_negated, -1.0, 1.0)[..., None]
+    return np.where(np.arange(width) == np.asarray(variables)[..., None], signs, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

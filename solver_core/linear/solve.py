@@ -39,8 +39,15 @@ class Ladder:
     """Feeds proposals to an enclosure until it is settled, or nothing is left to try."""
 
     def __init__(
-        self, enclosure: Enclosure, method: str, budget: Budget, work: float = FULL_WORK
+        self,
+        enclosure: Enclosure,
+        method: str,
+        budget: Budget,
+        work: float = FULL_WORK,
+        warm: Proposer | None = None,
     ) -> None:
+        """`warm` goes first, for a caller with many programs over one system."""
+        self._warm = warm
         self._enclosure, self._program = enclosure, enclosure.program
         self._method, self._budget, self._work = method, budget, work
         width, height = self._program.system.matrix.width, self._program.system.matrix.height
@@ -70,6 +77,8 @@ class Ladder:
         enclosure = self._enclosure
         if not self._program.costs.values.any():
             enclosure.offer_multipliers(Witness(Numbers.doubles(self._start.y)), "ipm")
+        if self._warm:
+            yield self._optimum(self._warm)
         for rank, propose in enumerate(self._proposers(every_step)):
             self._looks_solvable = False
             yield self._optimum(propose)

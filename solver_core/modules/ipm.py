@@ -1,27 +1,22 @@
-"""The guaranteed interior-point method as a module of the router."""
-
-from dataclasses import replace
+"""The guaranteed linear solver as a module of the router."""
 
 import numpy as np
 
 from solver_core.budget import Budget
-from solver_core.linear.blocks import split
-from solver_core.linear.hull import Effort, Hull
+from solver_core.linear.effort import Effort
+from solver_core.linear.ends.blocks import Blocks
+from solver_core.linear.ends.hull import Hull, Narrowed
 from solver_core.linear.program import Bounds, Matrix
-from solver_core.linear.relaxation import Halves
-from solver_core.model.arrays import Floats, Ints
+from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
-from solver_core.model.numbers import Numbers
-from solver_core.model.problem import Problem, Rows
+from solver_core.model.problem import Problem
 from solver_core.propagation.module import Propagation
-from solver_core.router import shrank
-from solver_core.uncertain.contraction import contract
-from solver_core.uncertain.ends import search_ends
-from solver_core.uncertain.region import Means, Region
+from solver_core.protocol import CappedContractor
+from solver_core.uncertain.blocks import UncertainBlocks
 
-_EFFORT = 1e8  # for one call: a few seconds
-_SIGNS_EFFORT = 2e7  # of that, for branching over the signs in one block
-_TOLERANCE = 1e-9
+# The work for one request, over all the router's rounds: about ten seconds, and a further second
+# for each 25,000 entries, variables and rows.
+BASE_EFFORT, EFFORT_PER_ENTRY = 5e9, 2e4
 
 
 class InteriorPoint:
@@ -30,76 +25,53 @@ class InteriorPoint:
     def claim(self, problem: Problem) -> Ints:
         return np.arange(len(problem.rows))
 
-    def prepare(self, problem: Problem, constraints: Ints) -> "_Blocks":
-        return _Blocks(problem)
+    def prepare(self, problem: Problem, constraints: Ints) -> "_Rows":
+        return _Rows(problem)
 
 
-class _Block:
-    def __init__(self, rows: Rows) -> None:
-        self.variables, columns = np.unique(rows.columns, return_inverse=True)
-        self._rows = replace(rows, columns=columns.astype(np.int32))
-        self._halves = Halves.of(self._rows) if rows.coefficients.uncertain.any() else None
-        self._left: Box | None = None
-        self._extremes: dict[int, Floats] = {}
+class _Rows(CappedContractor):
+    """Its copies share what the blocks have learnt. Each has an effort of its own."""
 
-    def contract(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
-        left = self._left
-        is_inside = left and ((left.lower <= box.lower) & (box.upper <= left.upper)).all()
-        if left and is_inside and not shrank(left, box):
-            return box
-        if self._halves and self._halves.signless(box).any():
-            self._left = self._over_signs(box, effort, budget)
-            return self._left
-        hull = Hull(*self._relaxed(box), box, effort, budget)
-        narrowed = hull.narrow(self._extremes)
-        self._extremes = hull.extremes
-        self._left = None if left is None and narrowed and hull.is_empty_by_a_hair() else narrowed
-        return self._left
-
-    def _relaxed(self, box: Box) -> tuple[Matrix, Bounds]:
-        if self._halves:
-            return self._halves.relaxed(box)
-        rows = self._rows
-        matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, len(self.variables))
-        return matrix, Bounds(rows.lower.low, rows.upper.high)
-
-    def _over_signs(self, box: Box, effort: Effort, budget: Budget) -> Box | None:
-        """Uncertain rows meet variables of either sign (6.5): chords first, then a short search."""
-        region = Region(self._rows, Bounds(*map(Numbers.doubles, box)))
-        means = Means("ipm", _TOLERANCE, effort, budget)
-        narrowed = contract(region, box, means)
-        if narrowed is None:
-            return None
-        with means.at_most(_SIGNS_EFFORT) as brief:
-            for ends in search_ends(region, region, narrowed, np.arange(len(box.lower)), brief):
-                narrowed = ends.box
-        return narrowed
-
-
-class _Blocks:
     def __init__(self, problem: Problem) -> None:
-        self._rows = problem.rows
-        lone, self._members = split(problem.rows, len(problem.variables))
+        rows, width = problem.rows, len(problem.variables)
+        self.effort = BASE_EFFORT + EFFORT_PER_ENTRY * (len(rows.columns) + len(rows) + width)
+        self.ends_left = 0
+        self._last: Narrowed | None = None
+        self._hull: Hull | None = None
+        self._uncertain: UncertainBlocks | None = None
+        lengths, lone = np.diff(rows.starts), np.arange(len(rows))
+        if np.count_nonzero(lengths > 1) > 1:
+            blocks = Blocks.of(rows.starts, rows.columns, width)
+            coupled = blocks.count_rows(lengths > 1) > 1
+            owners = np.repeat(np.arange(len(rows)), lengths)[rows.coefficients.uncertain]
+            uncertain = blocks.count_rows(np.bincount(owners, minlength=len(rows)) > 0) > 0
+            lone = np.sort(blocks.rows[~coupled[blocks.of_rows]])
+            if (coupled & ~uncertain).any():
+                matrix = Matrix(rows.starts, rows.columns, rows.coefficients.low, width)
+                sides = Bounds(rows.lower.low, rows.upper.high)
+                self._hull = Hull(matrix, sides, blocks.only(coupled & ~uncertain))
+            if (coupled & uncertain).any():
+                self._uncertain = UncertainBlocks(rows, blocks.only(coupled & uncertain))
         # One sweep of propagation gives the exact hull of a lone row, with no program to solve.
         self._lone = Propagation().prepare(problem, lone) if len(lone) else None
-        self._blocks: dict[int, _Block] = {}
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
-        start = self._lone.contract(box, budget) if self._lone else box
-        if start is None:
+        narrowed = self._lone.contract(box, budget) if self._lone else box
+        effort, self.ends_left = Effort(self.effort), 0
+        if narrowed and self._hull:
+            narrowed = self._certain(self._hull, narrowed, effort, budget)
+        if narrowed and self._uncertain:
+            narrowed, left = self._uncertain.contract(narrowed, effort, budget)
+            self.ends_left += left
+        self.effort = effort.left
+        return narrowed
+
+    def _certain(self, hull: Hull, box: Box, effort: Effort, budget: Budget) -> Box | None:
+        if self._last is None:
+            self._last = hull.begin(box, effort, budget)
+        else:
+            self._last = hull.resume(self._last, box, effort, budget)
+        if self._last is None:
             return None
-        lower, upper = start.lower.copy(), start.upper.copy()
-        effort = Effort(_EFFORT)
-        for index, members in enumerate(self._members):
-            if effort.left <= 0 or budget.stopped_by:
-                break
-            if index not in self._blocks:
-                is_whole = len(members) == len(self._rows)
-                self._blocks[index] = _Block(self._rows if is_whole else self._rows.take(members))
-            block = self._blocks[index]
-            own = block.variables
-            narrowed = block.contract(Box(lower[own], upper[own]), effort, budget)
-            if narrowed is None:
-                return None
-            lower[own], upper[own] = narrowed
-        return Box(lower, upper)
+        self.ends_left += int(np.count_nonzero(self._last.unfinished))
+        return hull.placed(self._last, box)

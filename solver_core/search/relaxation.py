@@ -11,8 +11,7 @@ import numpy as np
 from solver_core.budget import Budget
 from solver_core.linear.ipm.kkt import is_small
 from solver_core.linear.ipm.method import Iterate, iterates
-from solver_core.linear.program import Bounds, Matrix, System
-from solver_core.linear.proofs.ends import end_costs
+from solver_core.linear.program import Bounds, Matrix, System, unit_costs
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
@@ -173,7 +172,7 @@ class _Program:
         # A dual value past the far end of the domain already shows that the box is empty.
         far = float(np.concatenate([self._upper, -self._lower])[ends[0]]) + 0.01
         last: Iterate | None = None
-        costs = end_costs(ends, len(self._origin))
+        costs = unit_costs(*divmod(ends, len(self._origin)), len(self._origin))
         for step, last in enumerate(iterates(self._system, costs, goal=goal, may_pivot=False)):
             first = last.measures[0]
             is_past = first.dual_value * last.program.value_unit[0] > far

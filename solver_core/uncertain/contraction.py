@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.linear.hull import Hull
+from solver_core.linear.ends.hull import Hull
 from solver_core.linear.program import Bounds
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
@@ -31,7 +31,7 @@ def contract_once(region: Region, box: Box, means: Means) -> Box | None:
     if start is None or means.are_spent:
         return start
     start = _closed(region, start, means)
-    return start and Hull(*region.halves.relaxed(start), start, means.effort, means.budget).narrow()
+    return start and Hull(*region.halves.relaxed(start)).narrow(start, means.effort, means.budget)
 
 
 def has_paid(region: Region, before: Box, after: Box) -> bool:
@@ -66,7 +66,7 @@ def _closed(region: Region, box: Box, means: Means) -> Box | None:
     idle = 0
     for _ in range(_TRIALS):
         trial = _box_of(reach)
-        hull = Hull(*star.relaxed(trial), trial, means.effort, means.budget).narrow() or trial
+        hull = Hull(*star.relaxed(trial)).narrow(trial, means.effort, means.budget) or trial
         found = np.concatenate([-hull.lower, hull.upper])[tried]
         if (found < reach[tried]).all():
             return box.intersect(hull)

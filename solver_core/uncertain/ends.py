@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.linear.proofs.ends import end_costs
+from solver_core.linear.program import unit_costs
 from solver_core.model.answer import within_tolerance
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
@@ -39,7 +39,7 @@ def search_ends(
         if known is None or means.are_spent:
             return
         if not within_tolerance(least[end], reached[end], means.tolerance):
-            costs = Ranges.exactly(Numbers.doubles(end_costs(np.array([end]), width)[0]))
+            costs = Ranges.exactly(Numbers.doubles(unit_costs(end >= width, end % width, width)))
             # No end may starve the others.
             with means.at_most(3 * means.effort.left / (len(ends) - done)) as own:
                 search = Search(region, costs, Fraction(0), known, own).run()

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from solver_core.budget import Budget
-from solver_core.linear.hull import Effort
+from solver_core.linear.effort import Effort
 from solver_core.linear.program import Bounds, Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.relaxation import Halves
@@ -22,8 +22,6 @@ from solver_core.model.errors import InputError
 from solver_core.model.numbers import Numbers, Ranges, representable
 from solver_core.model.problem import Problem, Rows, Variables
 from solver_core.propagation.module import Propagation, Propagator
-
-_PROGRAM_STEPS = 100  # what one program is taken to cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class Means:
 
     def solve(self, program: Program, must_settle: bool = False) -> Enclosure:
         """The program's enclosure, narrow enough to leave most of the tolerance to the search."""
-        self.effort.spend(program.system.matrix, _PROGRAM_STEPS)
+        self.effort.spend_on_ladder(program.system.matrix)
         work = FULL_WORK if must_settle and self.effort.left == np.inf else BRIEF_WORK
         return Ladder(Enclosure(program, self.tolerance / 4), self.method, self.budget, work).run()
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver_core.linear.hull import Effort
+from solver_core.linear.effort import Effort
 from solver_core.linear.program import Bounds
 from solver_core.linear.route import DEFAULT_TOLERANCE
 from solver_core.model.answer import Answer, Status
@@ -22,7 +22,7 @@ from solver_core.uncertain.search import Search
 
 Route = Callable[[Task], Answer]
 
-_POINT_EFFORT = 2e7  # for proving that a point exists, when nothing else is asked
+_POINT_EFFORT = 4e8  # for proving that a point exists, when nothing else is asked
 
 
 def answer_uncertain(task: Task, plain: Route) -> Answer:

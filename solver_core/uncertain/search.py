@@ -20,7 +20,7 @@ from solver_core.uncertain.contraction import contract_once, has_paid
 from solver_core.uncertain.region import Means, Region, cost_row
 
 _MOST_FLIPS = 10
-_CONTRACTION_EFFORT = 1e8  # for one box
+_CONTRACTION_EFFORT = 2e9  # for one box
 _MARGIN = 1e-7  # over the best cost: a cut through the optimum itself would leave no interior
 
 

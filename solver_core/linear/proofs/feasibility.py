@@ -1,6 +1,7 @@
 """Proves that a system has a point."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 from flint import fmpq
@@ -47,7 +48,7 @@ def locate_point(
     The point is the given one, corrected. The corrected rows hold by construction. Any other row
     holds if it does all over the ball, or if its value at the point can be found exactly.
     """
-    if not (np.isfinite(point.values).all() and _within(point, system.bounds)):
+    if not (np.isfinite(point.values).all() and within(point, system.bounds)):
         return None
     ball = _corrected(system, point, correction) if correction else Ball.around(point)
     if ball is None:
@@ -74,14 +75,14 @@ def _borders_interior(x: Floats, bounds: Bounds) -> bool:
     return bool(((bounds.lower.up <= x) & (x <= bounds.upper.down) & (bounds.order < 0)).all())
 
 
-def _within(numbers: Numbers, bounds: Bounds) -> bool:
+def within(numbers: Numbers, bounds: Bounds) -> bool:
     return bool(((bounds.lower.compare(numbers) <= 0) & (numbers.compare(bounds.upper) <= 0)).all())
 
 
 def _corrected(system: System, point: Numbers, correction: Correction) -> Ball | None:
     """A ball around the corrected point, if that exists and keeps within the bounds."""
     rows, columns = correction.rows, correction.columns
-    if point.tails[columns].any() or not _within(correction.targets, system.sides.take(rows)):
+    if point.tails[columns].any() or not within(correction.targets, system.sides.take(rows)):
         return None
     around = Ball.around(point)
     tail, radius = np.zeros(len(point)), np.zeros(len(point))
@@ -112,20 +113,39 @@ def _exact_values(
     values = exact.products(matrix.take(rows), x)
     if correction is None:
         return values
-    weights = [correction.combinations.get(row, {}) for row in rows.tolist()]
-    places = np.array(sorted({place for row in weights for place in row}), dtype=np.int64)
-    used = correction.rows[places]
-    reached = exact.products(matrix.take(used), x)
+    if not are_combinations(matrix, rows, correction.columns, correction):
+        return None
+    weights, places = _weights(rows, correction)
+    reached = exact.products(matrix.take(correction.rows[places]), x)
     targets = exact.rationals(correction.targets.take(places))
-    parts = zip(targets, reached, exact.lines(matrix.take(used, correction.columns)), strict=True)
-    corrected = dict(zip(places.tolist(), parts, strict=True))
-    for index, line in enumerate(exact.lines(matrix.take(rows, correction.columns))):
+    lack = {place: a - b for place, a, b in zip(places.tolist(), targets, reached, strict=True)}
+    return [
+        sum((weight * lack[place] for place, weight in row.items()), value)
+        for value, row in zip(values, weights, strict=True)
+    ]
+
+
+def are_combinations(
+    matrix: Matrix, rows: Ints, columns: Ints, correction: Correction | None
+) -> bool:
+    """Whether on these columns each row is exactly its stated sum of the corrected rows."""
+    lines = exact.lines(matrix.take(rows, columns))
+    if correction is None:
+        return not any(lines)
+    weights, places = _weights(rows, correction)
+    used = exact.lines(matrix.take(correction.rows[places], columns))
+    corrected = dict(zip(places.tolist(), used, strict=True))
+    for line, row in zip(lines, weights, strict=True):
         left_over = defaultdict(fmpq, line)
-        for place, weight in weights[index].items():
-            target, value, other = corrected[place]
-            values[index] += weight * (target - value)
-            for column, entry in other.items():
+        for place, weight in row.items():
+            for column, entry in corrected[place].items():
                 left_over[column] -= weight * entry
         if any(left_over.values()):
-            return None
-    return values
+            return False
+    return True
+
+
+def _weights(rows: Ints, correction: Correction) -> tuple[list[Mapping[int, fmpq]], Ints]:
+    """Each row's combination, and the places of the corrected rows that take part."""
+    weights = [correction.combinations.get(row, {}) for row in rows.tolist()]
+    return weights, np.array(sorted({place for row in weights for place in row}), dtype=np.int64)

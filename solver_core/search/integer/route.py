@@ -11,8 +11,7 @@ import numpy as np
 
 from solver_core import suboptimal
 from solver_core.lifting import Lifted
-from solver_core.linear.program import Program
-from solver_core.linear.proofs.ends import end_costs
+from solver_core.linear.program import Program, unit_costs
 from solver_core.linear.route import as_program
 from solver_core.model.answer import Answer, Status, Stop, within_tolerance
 from solver_core.model.box import Box
@@ -104,7 +103,7 @@ def _outer(
     ends = np.concatenate([chosen, chosen + width])
     for done, end in enumerate(ends.tolist(), 1):
         if box.lower[end % width] < box.upper[end % width] and not task.budget.stopped_by:
-            costs = Numbers.doubles(end_costs(np.array([end]), width)[0])
+            costs = Numbers.doubles(unit_costs(end >= width, end % width, width))
             tree = Tree(replace(model, program=Program(system, costs)), box, setting)
             for _ in tree.steps():
                 pass

@@ -5,7 +5,6 @@ import numpy as np
 from scipy.optimize import linprog
 
 from solver_core.budget import Budget
-from solver_core.linear.blocks import split
 from solver_core.modules.ipm import InteriorPoint
 from solver_core.router import initial_box
 from support.programs import INF, as_problem, planted, program
@@ -17,12 +16,6 @@ def contract(rows, sides, domains):
     problem = as_problem(program([0] * len(domains), rows, sides, domains))
     module = InteriorPoint()
     return module.prepare(problem, module.claim(problem)).contract(initial_box(problem), Budget())
-
-
-def test_rows_split_into_blocks_and_lone_rows():
-    rows = [[1, 1, 0, 0, 0, 0], [0, 0, 1, 1, 0, 0], [1, -1, 0, 0, 0, 0], [0, 0, 0, 0, 1, 0]]
-    lone, blocks = split(as_problem(program([0] * 6, rows, [(0, 1)] * 4, [FREE] * 6)).rows, 6)
-    assert (lone.tolist(), [block.tolist() for block in blocks]) == ([1, 3], [[0, 2]])
 
 
 def test_the_hull_reaches_the_planted_optimum_and_keeps_the_point():

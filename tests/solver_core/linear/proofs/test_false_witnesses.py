@@ -11,20 +11,18 @@ from solver_core.linear.domains import domains_under
 from solver_core.linear.proofs.correction import correction_radius
 from solver_core.linear.proofs.duality import lower_bound, upper_bound
 from solver_core.linear.proofs.enclosure import Enclosure
-from solver_core.linear.proofs.ends import narrow_ends
 from solver_core.linear.proofs.feasibility import enclose_point
 from solver_core.linear.proofs.inner import corners, proved_box
 from solver_core.linear.proofs.reach import Reach
 from solver_core.linear.proofs.reduced_costs import limits_under
 from solver_core.linear.proofs.region import Optimum, Region, region_of
 from solver_core.linear.proofs.sums import Ball, sum_of
-from solver_core.linear.proofs.walk import Walk
 from solver_core.linear.proofs.witness import Correction, Witness
 from solver_core.model.answer import within_tolerance
 from solver_core.model.numbers import Numbers
 from solver_core.native import _basis
 from support.intervals import box_of
-from support.programs import INF, bounds, matrix, program
+from support.programs import INF, matrix, program
 
 HAIR, TENTH, THIRD = Fraction(1, 10**60), Fraction(1, 10), Fraction(1, 3)
 FREE = (-INF, INF)
@@ -104,12 +102,6 @@ def test_zero_is_neither_a_contradiction_nor_a_ray():
     assert not enclosure.offer_ray(doubles(0), "")
 
 
-def test_ends_that_lean_on_each_other_are_closed_far_enough_out():
-    rows, y = (matrix([[1]], 1), bounds([(-1, 1)])), np.array([[0.76], [-0.76]])
-    (lower,), (upper,) = narrow_ends(*rows, box_of([FREE]), np.arange(2), y)
-    assert -2 < lower <= -1 < 1 <= upper < 2
-
-
 def test_limits_from_reduced_costs_are_rounded_outward():
     lp = program([3, -3], [[1, 1]], [FREE], [(0, 1), (-1, 0)])
     lower, upper = limits_under(1, lower_bound(lp, doubles(0), ""), lp.system.limits)
@@ -134,15 +126,6 @@ def test_a_loose_optimum_gives_a_cut_on_either_side_of_the_true_one():
     enclosure.offer_multipliers(doubles(0), "")
     region = region_of(Optimum(enclosure), lambda optimum: optimum + 3, box_of([(0, 9)]))
     assert region.inner.sides.upper[1] <= 1 + 3 <= region.outer.sides.upper[1]
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_walk_notices_each_side(sign):
-    walk = Walk(program([0], [[3]], [(-1, 1)], [FREE]).system)
-    walk.move({0: fmpq(sign, 3)})
-    assert walk.is_feasible
-    walk.move({0: fmpq(sign, 10**60)})
-    assert not walk.is_feasible
 
 
 def test_the_tolerance_is_relative_to_the_least_value_inside():

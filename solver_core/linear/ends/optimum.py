@@ -1,28 +1,27 @@
 """Pins the optimum down, exactly if that is affordable: the cut's error moves every end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
 from solver_core.budget import Budget
-from solver_core.linear import interior
 from solver_core.linear.elimination import GaveUpError, Work
 from solver_core.linear.evidence import corrected_witness, exact_witness
 from solver_core.linear.face import Pins, settle
-from solver_core.linear.ipm.kkt import is_small
-from solver_core.linear.program import Program, System
+from solver_core.linear.program import System
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.region import Optimum
 from solver_core.linear.proofs.witness import Witness
 from solver_core.linear.proposal import Proposal, clipped, dual_pins
 from solver_core.linear.simplex import Simplex
+from solver_core.linear.warm import Vertices
 from solver_core.model.arrays import Floats
 
 _WORK = 2e6
 
 
-def sharpened(enclosure: Enclosure, method: str, budget: Budget) -> Optimum:
+def sharpened(enclosure: Enclosure, budget: Budget) -> Optimum:
     optimum, program = Optimum(enclosure), enclosure.program
     if not (enclosure.point and enclosure.multipliers and program.costs.values.any()):
         return optimum
@@ -41,7 +40,7 @@ def sharpened(enclosure: Enclosure, method: str, budget: Budget) -> Optimum:
 
     system, dual = program.system, program.dual
     start = Proposal("simplex", np.zeros(system.matrix.width), np.zeros(system.matrix.height))
-    for proposal in _proposals(program, method, budget):
+    for proposal in Vertices()(program, 0, budget):
         if proposal.tight is not None:
             start = proposal if np.isfinite(proposal.x).all() else start
             offer(system, proposal.x, Pins.at(system.limits, proposal.tight), optimum.offer_point)
@@ -56,12 +55,3 @@ def sharpened(enclosure: Enclosure, method: str, budget: Budget) -> Optimum:
                 optimum.offer_point(Witness(x))
                 optimum.offer_multipliers(Witness(y))
     return optimum
-
-
-def _proposals(program: Program, method: str, budget: Budget) -> Iterator[Proposal]:
-    matrix = program.system.matrix
-    if method == "auto" and not is_small(matrix.height, matrix.width):
-        from solver_core.linear import highs
-
-        return highs.bases(program, 0, budget)  # a vertex has the shortest fractions
-    return interior.proposals(program, 0, budget)

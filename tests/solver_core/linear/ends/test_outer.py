@@ -9,8 +9,9 @@ from flint import fmpq, fmpq_mat
 
 from solver_core.budget import Budget
 from solver_core.linear.domains import domains_under
-from solver_core.linear.outer import box as sharing
-from solver_core.linear.outer import optimum, outer_box, sweep
+from solver_core.linear.ends import outer as sharing
+from solver_core.linear.ends import sweep
+from solver_core.linear.ends.outer import outer_box
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.region import Optimum
 from solver_core.linear.solve import Ladder
@@ -74,12 +75,19 @@ def check(outer, truth, tolerance=1e-9):
             assert tolerance is None or gap <= tolerance * max(1, abs(bound))
 
 
-@pytest.fixture(params=["batch", "highs", "ipm"])
+@pytest.fixture(params=["centre", "ladder", "ipm"])
 def method(request, monkeypatch):
-    if request.param != "batch":  # small models then go the way of large ones
-        monkeypatch.setattr(sweep, "is_small", lambda *_: False)
-        monkeypatch.setattr(optimum, "is_small", lambda *_: False)
+    """Points are proved from a centre, or one by one. The ladder must also do with no sweep."""
+    monkeypatch.setattr(sharing, "_FEW", 0 if request.param == "centre" else INF)
+    if request.param == "ipm":
+        monkeypatch.setattr(sharing, "_by_sweeps", lambda *_: ())
     return "ipm" if request.param == "ipm" else "auto"
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(sweep, "STINT", 1e5)
+    monkeypatch.setattr("solver_core.parallel.job.PATIENCE", 0)
 
 
 @pytest.mark.parametrize("epsilon", [0, Fraction(1, 10), Fraction(1, 10**12)])
@@ -140,9 +148,8 @@ def test_only_the_chosen_variables_are_counted():
     assert max(outer.gaps.lower[[3, 9]]) < 1e-9 > max(outer.gaps.upper[[3, 9]])
 
 
-def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
+def test_any_number_of_cores_gives_the_same_answer(monkeypatch, small_chunks):
     parts, truth = chain(200, random.Random(8))
-    monkeypatch.setattr("solver_core.parallel.job.PATIENCE", 0)
     answers = []
     for cores in ("1", "2"):
         monkeypatch.setenv("SUREBOUND_THREADS", cores)
@@ -152,8 +159,7 @@ def test_any_number_of_cores_gives_the_same_answer(monkeypatch):
 
 
 @pytest.mark.parametrize("cores", ["1", "2"])
-def test_a_cancel_keeps_what_was_reported(monkeypatch, cores):
-    monkeypatch.setattr("solver_core.parallel.job.PATIENCE", 0)
+def test_a_cancel_keeps_what_was_reported(monkeypatch, cores, small_chunks):
     monkeypatch.setenv("SUREBOUND_THREADS", cores)
     parts, truth = chain(200, random.Random(9))
     reports = []
