@@ -50,7 +50,7 @@ public:
     void prove(const std::vector<Term>& costs, const double* least, const double* anchors,
                double allowed) {
         y.clear();
-        add_multipliers();
+        simplex.multipliers(Outcome::Optimal, entries_), add_multipliers(true);
         prove_with_multipliers(costs, least, anchors);
         double scale = 0;
         for (const Term& each : costs)
@@ -63,7 +63,7 @@ public:
             for (const auto& [i, ball] : y) entries_.push_back({system.width + i, ball.head});
             simplex.set_costs(entries_, scale /= kMagnification);
             if (simplex.solve() != Outcome::Optimal) return;
-            add_multipliers();
+            simplex.multipliers(Outcome::Optimal, entries_), add_multipliers(true);
             const Bound& next = duality_.prove(costs, y, least, anchors);
             if (next.value > bound.value) bound = next;
         }
@@ -78,8 +78,20 @@ public:
     // After Infeasible. Multipliers that bound 0 from below by more than 0 leave no point.
     bool proves_empty(const double* least) {
         y.clear();
-        add_multipliers(Outcome::Infeasible);
-        const bool is_empty = duality_.prove({}, y, least).value > 0;
+        simplex.multipliers(Outcome::Infeasible, entries_);
+        add_multipliers(false);
+        bool is_empty = duality_.prove({}, y, least).value > 0;
+        if (!is_empty) {
+            // The reduced costs of basic variables are rounding errors, but for the violated one's.
+            entries_.clear();
+            for (const Index j : duality_.touched())
+                if (const double z = duality_.reduced_cost(j);
+                    std::fabs(z) * simplex.unit(j) < 1e-6)
+                    entries_.push_back({j, z});
+            simplex.set_costs(entries_), simplex.multipliers(Outcome::Optimal, entries_);
+            add_multipliers(false);
+            is_empty = duality_.prove({}, y, least).value > 0;
+        }
         bound = {is_empty ? kInfinity : -kInfinity, {}};
         return is_empty;
     }
@@ -163,9 +175,8 @@ private:
         return {ball.head, ball.tail, 0};
     }
 
-    // Adds the simplex's multipliers to y, and drops those that are noise or press on no side.
-    void add_multipliers(Outcome outcome = Outcome::Optimal) {
-        simplex.multipliers(outcome, entries_);
+    // Adds `entries_` to y, and drops what presses on no side. At an optimum, basic rows have none.
+    void add_multipliers(bool is_optimal) {
         places_.resize(system.height());
         for (std::size_t place = 0; place < y.size(); ++place) places_[y[place].row] = place;
         for (const auto& [i, value] : entries_) {
@@ -177,7 +188,7 @@ private:
             const Index k = system.width + each.row;
             const Number side =
                 each.ball.head > 0 ? system.limits.lower[k] : system.limits.upper[k];
-            return std::isinf(side.value) || (outcome == Outcome::Optimal && simplex.is_basic(k));
+            return std::isinf(side.value) || (is_optimal && simplex.is_basic(k));
         };
         y.erase(std::remove_if(y.begin(), y.end(), is_useless), y.end());
         for (Multiplier& each : y) each.ball.radius = 0;

@@ -2,9 +2,12 @@ import random
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from scipy.optimize import linprog
 
+import surebound
 from solver_core.budget import Budget
+from solver_core.modules import ipm
 from solver_core.modules.ipm import InteriorPoint
 from solver_core.router import initial_box
 from support.programs import INF, as_problem, planted, program
@@ -63,3 +66,45 @@ def test_a_tiny_bounded_block_gets_its_hull():
 def test_a_tiny_bounded_block_that_is_infeasible_by_a_hair_is_empty():
     sides = [(1 + Fraction(1, 10**25), INF), (-INF, 2)]
     assert contract([[1, 1], [2, 2]], sides, [(0, 1)] * 2) is None
+
+
+def diamonds(count):
+    model, shift = surebound.Model(), np.arange(count) % 7
+    x, y, z = (model.variables(name, count) for name in "xyz")
+    model.add((x + y).between(1 + shift, 3 + shift))
+    model.add((x - y).between(-1, 1))
+    model.add(z == surebound.exp(x))
+    tight = shift[:, None] / 2 + [0, 2]
+    return model, np.vstack([tight, tight, np.exp(tight)])
+
+
+def test_many_blocks_are_all_tight(monkeypatch):
+    monkeypatch.setattr("solver_core.linear.ends.sweep._CHUNK_SIZE", 5000)
+    model, tight = diamonds(1000)
+    result = surebound.narrow(model)
+    assert (result.stopped_by, result.notes) == (None, ())
+    assert np.allclose(result.domains.to_numpy(), tight, rtol=1e-9)
+
+
+def test_spent_effort_is_reported_and_outer_finishes_the_work(monkeypatch):
+    monkeypatch.setattr(ipm, "BASE_EFFORT", 1e4)
+    monkeypatch.setattr(ipm, "EFFORT_PER_ENTRY", 0)
+    model, tight = diamonds(50)
+    for result in (surebound.narrow(model), surebound.prepare(model).narrow()):
+        assert result.stopped_by == "effort"
+        (note,) = result.notes
+        assert "200 of" in note
+        assert "--outer" in note
+    result = surebound.narrow(model, outer=True)
+    assert result.stopped_by is None
+    assert np.allclose(result.domains.to_numpy(), tight, rtol=1e-9)
+
+
+def test_each_box_of_a_prepared_model_has_its_own_effort(monkeypatch):
+    monkeypatch.setattr(ipm, "BASE_EFFORT", 1e6)
+    monkeypatch.setattr(ipm, "EFFORT_PER_ENTRY", 0)
+    prepared = surebound.prepare(diamonds(3)[0])
+    for top in np.linspace(0.1, 0.9, 40).tolist():
+        result = prepared.narrow({"x[0]": (0, top)})
+        assert result.stopped_by is None
+        assert result.domains["y[0]"].upper == pytest.approx(1 + top)
