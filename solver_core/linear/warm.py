@@ -19,7 +19,7 @@ from solver_core.native import _simplex
 
 NumberArrays = tuple[Floats, Floats]
 LimitArrays = tuple[NumberArrays, NumberArrays]
-RowArrays = tuple[Ints, Ints, NumberArrays, Bools, LimitArrays]
+RowArrays = tuple[Ints, Ints, NumberArrays, Ints, LimitArrays]
 
 
 class Outcome(IntEnum):
@@ -56,7 +56,9 @@ class WarmProgram:
     def set_costs(self, costs: Numbers) -> None:
         columns = np.flatnonzero(costs.values)
         used = costs.take(columns)
-        self._engine.set_costs(columns.astype(np.int32), (used.values, used.tails), _decimals(used))
+        self._engine.set_costs(
+            columns.astype(np.int32), (used.values, used.tails), _denominators(used)
+        )
 
     def set_limits(self, limits: Bounds) -> None:
         self._engine.set_limits(limit_arrays(limits))
@@ -128,13 +130,15 @@ def limit_arrays(bounds: Bounds) -> LimitArrays:
 def row_arrays(matrix: Matrix, sides: Bounds) -> RowArrays:
     entries = matrix.entries
     numbers = entries.values, entries.tails
-    return matrix.starts, matrix.columns, numbers, _decimals(entries), limit_arrays(sides)
+    return matrix.starts, matrix.columns, numbers, _denominators(entries), limit_arrays(sides)
 
 
-def _decimals(numbers: Numbers) -> Bools:
-    """The numbers that are just the decimal which their double prints as."""
-    if not numbers.table:
-        return numbers.decimal
-    flags = numbers.decimal.copy()
-    flags[numbers.side_table.places] = False
-    return flags
+def _denominators(numbers: Numbers) -> Ints:
+    """As `Term` in native/bounds/system.hpp has them: 0 for a decimal, and -1 for a long ratio."""
+    denominators = (~numbers.decimal).astype(np.int32)
+    if numbers.table:
+        denominators[numbers.side_table.places] = [
+            bottom if abs(top) < 2**50 and bottom < 2**31 else -1
+            for top, bottom in numbers.side_table.ratios()
+        ]
+    return denominators

@@ -2,12 +2,14 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
+#include <map>
 #include <stdexcept>
 #include <utility>
 
 #include "arrays.hpp"
 #include "elimination.hpp"
 #include "shortest.hpp"
+#include "simplex/slot_queue.hpp"
 
 namespace {
 
@@ -48,11 +50,19 @@ std::vector<Line> lines(In<std::int64_t> starts, In<std::int32_t> columns, In<do
 
 struct Factors : Elimination {
     std::size_t width;
+    Indices row_places;  // among the pivots, or -1
+    simplex::Lines placed_upper, placed_lower;
 
     Factors(In<std::int64_t> starts, In<std::int32_t> columns, In<double> values,
             In<std::int64_t> residues, In<double> weights)
         : Elimination(lines(starts, columns, values, residues), weights.data(), weights.size()),
-          width(weights.size()) {}
+          width(weights.size()),
+          row_places(upper.size(), -1) {
+        Indices column_places(width, -1);
+        for (std::size_t k = 0; k < pivots.size(); ++k)
+            row_places[pivots[k].row] = column_places[pivots[k].column] = k;
+        placed_upper = placed(upper, column_places), placed_lower = placed(lower, row_places);
+    }
 
     std::pair<Indices, Indices> chosen() const {
         std::pair<Indices, Indices> both;
@@ -81,37 +91,64 @@ struct Factors : Elimination {
 
     // The chosen rows of which another row is a combination, and their multipliers.
     std::pair<Indices, std::vector<double>> combination(int row) const {
-        Line weights(upper.size());
-        for (const Entry& entry : lower.at(row)) weights[entry.index] = entry;
+        std::map<std::int32_t, Entry> weights;  // by place
+        for (const Entry& entry : lower.at(row)) weights[row_places[entry.index]] = entry;
         std::pair<Indices, std::vector<double>> terms;
-        for (auto pivot = pivots.rbegin(); pivot != pivots.rend(); ++pivot) {
-            const Entry weight = weights[pivot->row];
+        while (!weights.empty()) {
+            const auto [place, weight] = *weights.rbegin();
+            weights.erase(place);
             if (!weight.residue) continue;
-            for (const Entry& entry : lower[pivot->row]) weights[entry.index].subtract(entry, weight);
-            terms.first.push_back(pivot->row), terms.second.push_back(weight.value);
+            for (const Entry& entry : lower[pivots[place].row])
+                weights[row_places[entry.index]].subtract(entry, weight);
+            terms.first.push_back(pivots[place].row), terms.second.push_back(weight.value);
         }
         return terms;
     }
 
     // Row k of an approximate inverse of B, in the order of the pivots. The scratch starts and
-    // ends as zeros.
-    void inverse_row(std::size_t k, std::vector<double>& by_column, std::vector<double>& by_row,
-                     std::vector<std::pair<std::size_t, double>>& out) const {
-        by_column[pivots[k].column] = 1;
-        for (; k < pivots.size(); ++k) {
-            const Pivot& pivot = pivots[k];
-            if (by_column[pivot.column] == 0) continue;
-            const double weight = std::exchange(by_column[pivot.column], 0) * pivot.reciprocal.value;
-            by_row[pivot.row] = weight;
-            for (const Entry& entry : upper[pivot.row]) by_column[entry.index] -= weight * entry.value;
+    // ends as zeros. A sparse row is found through the queue, and a dense one by plain loops.
+    template <bool kSparse>
+    void inverse_row(std::int32_t k, std::vector<double>& scratch, simplex::SlotQueue& queue,
+                     std::vector<simplex::Entry>& out) const {
+        const auto eliminate = [&](simplex::Span line, double weight) {
+            for (const auto& [place, value] : line) {
+                scratch[place] -= weight * value;
+                if (kSparse) queue.push(place);
+            }
+        };
+        const auto by_upper = [&](std::int32_t place) {
+            if (scratch[place] == 0) return true;
+            eliminate(placed_upper[place], scratch[place] *= pivots[place].reciprocal.value);
+            if (kSparse) out.push_back({place, 0});
+            return true;
+        };
+        const auto by_lower = [&](std::int32_t place) {
+            if (scratch[place] == 0) return true;
+            out.push_back({place, std::exchange(scratch[place], 0)});
+            eliminate(placed_lower[place], out.back().value);
+            return true;
+        };
+        scratch[k] = 1, out.clear();
+        if (kSparse) {
+            queue.push(k), queue.drain<true>(by_upper);
+            for (const auto& entry : out) queue.push(entry.index);
+            out.clear(), queue.drain<false>(by_lower);
+        } else {
+            for (; k < placed_upper.size(); ++k) by_upper(k);
+            while (k--) by_lower(k);
         }
-        out.clear();
-        while (k--) {
-            if (by_row[pivots[k].row] == 0) continue;
-            const double weight = std::exchange(by_row[pivots[k].row], 0);
-            out.push_back({k, weight});
-            for (const Entry& entry : lower[pivots[k].row]) by_row[entry.index] -= weight * entry.value;
+    }
+
+    // The chosen part of a triangular factor, indexed by the places of the pivots.
+    simplex::Lines placed(const std::vector<Line>& factor, const Indices& places) const {
+        simplex::Lines lines;
+        for (const Pivot& pivot : pivots) {
+            for (const Entry& entry : factor[pivot.row])
+                if (places[entry.index] >= 0)
+                    lines.entries.push_back({places[entry.index], entry.value});
+            lines.end_line();
         }
+        return lines;
     }
 };
 
@@ -122,10 +159,14 @@ void inverse_sums(const Factors& factors, In<std::int64_t> starts, In<std::int32
     const std::size_t size = factors.pivots.size();
     if (starts.size() != size + 1 || d.size() != size || r.size() != size || s.size() != size)
         throw std::invalid_argument("the factors are of another matrix");
-    std::vector<double> by_column(factors.width), by_row(factors.upper.size()), product(size);
-    std::vector<std::pair<std::size_t, double>> row;
+    std::vector<double> scratch(size), product(size);
+    std::vector<simplex::Entry> row;
+    simplex::SlotQueue queue;
+    queue.reset(size);
+    const auto is_sparse = [&] { return 16 * row.size() < size; };
     for (std::size_t k = 0; k < size; ++k) {
-        factors.inverse_row(k, by_column, by_row, row);
+        if (is_sparse()) factors.inverse_row<true>(k, scratch, queue, row);
+        else factors.inverse_row<false>(k, scratch, queue, row);
         double sum_r = 0, sum_s = 0, sum_d = 0;
         for (const auto& [i, weight] : row) {
             sum_r += std::fabs(weight) * r(i), sum_s += std::fabs(weight) * s(i);
@@ -133,8 +174,17 @@ void inverse_sums(const Factors& factors, In<std::int64_t> starts, In<std::int32
                 product[columns(at)] += weight * values(at);
         }
         product[k] -= 1;
-        for (std::size_t j = 0; j < size; ++j)
-            if (product[j] != 0) sum_d += std::fabs(std::exchange(product[j], 0)) * d(j);
+        const auto take = [&](std::size_t j) {
+            sum_d += std::fabs(std::exchange(product[j], 0)) * d(j);
+        };
+        if (is_sparse()) {
+            take(k);
+            for (const auto& [i, weight] : row)
+                for (auto at = starts(i); at < starts(i + 1); ++at) take(columns(at));
+        } else {
+            for (std::size_t j = 0; j < size; ++j)
+                if (product[j] != 0) take(j);
+        }
         of_r(k) = sum_r, of_s(k) = sum_s, of_d(k) = sum_d;
     }
 }

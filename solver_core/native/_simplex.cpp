@@ -136,15 +136,16 @@ public:
             least_.push_back(limits().lower[j].down()), least_.push_back(-limits().upper[j].up());
     }
 
-    void set_costs(const In<Index>& columns, const NumberArrays& costs, const In<bool>& decimal) {
+    void set_costs(const In<Index>& columns, const NumberArrays& costs,
+                   const In<std::int32_t>& denominators) {
         require(costs.first.size() == columns.size() && costs.second.size() == columns.size() &&
-                decimal.size() == columns.size());
+                denominators.size() == columns.size());
         for (std::size_t at = 0; at < columns.size(); ++at)
             require(0 <= columns(at) && columns(at) < width() &&
                     (!at || columns(at - 1) < columns(at)));
         costs_.clear();
         for (std::size_t at = 0; at < columns.size(); ++at)
-            costs_.push_back({columns(at), decimal(at), {costs.first(at), costs.second(at)}});
+            costs_.push_back({columns(at), denominators(at), {costs.first(at), costs.second(at)}});
     }
 
     // Only those that differ cost anything.

@@ -182,7 +182,7 @@ class Hull:
                 if bound == math.inf:
                     return False
                 least[first + end] = max(least[first + end], bound)
-                progress[first + end] = Progress.DONE
+                progress[first + end] = Progress.OPEN if budget.stopped_by else Progress.DONE
         return True
 
 

@@ -13,8 +13,9 @@ namespace bounds {
 
 using NumberArrays = std::pair<In<double>, In<double>>;  // values and tails
 using LimitArrays = std::pair<NumberArrays, NumberArrays>;
-// Starts, columns, entries, which of those are decimals, and sides.
-using RowArrays = std::tuple<In<std::int64_t>, In<Index>, NumberArrays, In<bool>, LimitArrays>;
+// Starts, columns, entries, their denominators, and sides.
+using RowArrays =
+    std::tuple<In<std::int64_t>, In<Index>, NumberArrays, In<std::int32_t>, LimitArrays>;
 using InteriorArrays =
     std::tuple<LimitArrays, In<std::uint8_t>, In<double>, In<double>, In<double>, In<double>>;
 
@@ -65,10 +66,10 @@ inline void append(Limits& limits, const LimitArrays& arrays, std::size_t first,
 }
 
 inline void append_rows(System& system, const RowArrays& rows, Extent block) {
-    const auto& [starts, columns, entries, decimal, sides] = rows;
+    const auto& [starts, columns, entries, denominators, sides] = rows;
     const std::size_t count = columns.size();
     require(block.row + block.height < starts.size() && entries.first.size() == count &&
-            entries.second.size() == count && decimal.size() == count);
+            entries.second.size() == count && denominators.size() == count);
     for (std::size_t i = block.row; i < block.row + block.height; ++i) {
         require(0 <= starts(i) && starts(i) <= starts(i + 1) &&
                 std::size_t(starts(i + 1)) <= count);
@@ -76,7 +77,7 @@ inline void append_rows(System& system, const RowArrays& rows, Extent block) {
             const std::size_t column = columns(at) - block.column;
             require(column < block.width, "a row names a variable outside its block");
             system.terms.push_back(
-                {Index(column), decimal(at), {entries.first(at), entries.second(at)}});
+                {Index(column), denominators(at), {entries.first(at), entries.second(at)}});
         }
         system.starts.push_back(system.terms.size());
     }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "../shortest.hpp"
 #include "dyadic.hpp"
@@ -26,12 +27,12 @@ public:
         std::map<Index, std::vector<Term>> lines;  // each term's `column` is a place in y
         for (const Term& cost : costs)
             if (columns.contains(cost.column))
-                lines[cost.column].push_back({kCost, cost.is_decimal, cost.number});
+                lines[cost.column].push_back({kCost, cost.denominator, cost.number});
         for (std::size_t place = 0; place < y.size(); ++place)
             for (const Term& term : system.row(y[place].row))
                 if (columns.contains(term.column))
                     lines[term.column].push_back(
-                        {static_cast<Index>(place), term.is_decimal, term.number});
+                        {static_cast<Index>(place), term.denominator, term.number});
         Cancellation elimination(y);
         const bool is_consistent = std::all_of(lines.begin(), lines.end(), [&](const auto& line) {
             return elimination.add(line.second);
@@ -45,6 +46,7 @@ private:
     static constexpr Index kCost = -1;
     static constexpr std::int64_t kMostWork = 2'000'000;
     static constexpr std::size_t kLongest = 1000;  // digits
+    static constexpr std::size_t kMostDenominators = 30;
 
     // Σ entries[place]·δ[place] = side
     struct Equation {
@@ -84,23 +86,39 @@ private:
         return true;
     }
 
-    // The equation is multiplied by the power of ten that makes its decimals whole.
+    // whole / (denominator·10^places)
+    struct Ratio {
+        Dyadic whole;
+        std::int32_t denominator = 1;
+        int places = 0;
+    };
+
+    static Ratio ratio_of(const Term& term) {
+        const auto [value, tail] = term.number;
+        if (tail == 0) return {Dyadic::of(value)};
+        if (term.denominator != Term::kDecimal)
+            return {Dyadic::of(std::round(value * term.denominator)), term.denominator};
+        const auto [digits, places] = shortest_decimal(std::fabs(value));
+        return {Dyadic(value < 0 ? -digits : digits, 0), 1, places};
+    }
+
+    // The equation is multiplied by a common denominator.
     bool read(const std::vector<Term>& line, Equation& equation) {
-        std::vector<Decimal> decimals;
+        std::vector<Ratio> ratios;
+        std::set<std::int32_t> denominators;
         int places = 0;
         for (const Term& term : line) {
-            if (term.number.tail != 0 && !term.is_decimal) return false;
-            decimals.push_back(term.number.tail != 0
-                                   ? shortest_decimal(std::fabs(term.number.value))
-                                   : Decimal{0, 0});
-            places = std::max(places, decimals.back().places);
+            if (term.number.tail != 0 && term.denominator == Term::kUnknown) return false;
+            ratios.push_back(ratio_of(term));
+            places = std::max(places, ratios.back().places);
+            if (ratios.back().denominator > 1) denominators.insert(ratios.back().denominator);
         }
+        if (denominators.size() > kMostDenominators) return false;
         for (std::size_t at = 0; at < line.size(); ++at) {
-            const auto [value, tail] = line[at].number;
-            Dyadic entry = tail != 0
-                               ? Dyadic(value < 0 ? -decimals[at].digits : decimals[at].digits, 0)
-                               : Dyadic::of(value);
-            for (int left = places - decimals[at].places; left > 0; left -= 15) {
+            Dyadic entry = std::move(ratios[at].whole);
+            for (const std::int32_t other : denominators)
+                if (other != ratios[at].denominator) entry = entry * Dyadic(other, 0);
+            for (int left = places - ratios[at].places; left > 0; left -= 15) {
                 std::int64_t power = 1;
                 for (int count = std::min(left, 15); count > 0; --count) power *= 10;
                 entry = entry * Dyadic(power, 0);

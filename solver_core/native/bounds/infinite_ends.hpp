@@ -31,7 +31,7 @@ public:
     std::vector<Term> costs(const std::vector<Index>& ends) const {
         std::vector<Term> terms;
         for (const Index end : ends)
-            terms.push_back({end / 2, false, {(end % 2 ? -1 : 1) / units_[end / 2]}});
+            terms.push_back({end / 2, 1, {(end % 2 ? -1 : 1) / units_[end / 2]}});
         return terms;
     }
 

@@ -33,7 +33,7 @@ struct Interior {
         for (Index k = width; k < system.size(); ++k) {
             if (roles[k] == kHeld) continue;
             Sum sum;
-            for (const auto& [j, is_decimal, entry] : system.row(k - width))
+            for (const auto& [j, denominator, entry] : system.row(k - width))
                 if (!balls_[j].is_zero()) sum.add_product(entry.value, entry.tail, balls_[j]);
             balls_[k] = ball_of(sum, system.row(k - width).size());
             if (roles[k] == kLoose) continue;

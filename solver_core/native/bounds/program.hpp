@@ -198,7 +198,7 @@ private:
         entries_.clear();
         for (Index i = 0, k = system.width; i < system.height(); ++i, ++k) {
             double sum = -head[k], rest = -tail[k];
-            for (const auto& [j, is_decimal, entry] : system.row(i)) {
+            for (const auto& [j, denominator, entry] : system.row(i)) {
                 const double product = entry.value * head[j], next = sum + product;
                 rest += sums::sum_error(sum, product, next) +
                         std::fma(entry.value, head[j], -product) +

@@ -172,7 +172,7 @@ private:
     double step_size_ = 0;  // how many variables an end has moved of late
 
     const std::vector<Term>& cost_of(Index end) {
-        cost_.assign(1, {end / 2, false, {end % 2 ? -1.0 : 1.0}});
+        cost_.assign(1, {end / 2, 1, {end % 2 ? -1.0 : 1.0}});
         return cost_;
     }
 

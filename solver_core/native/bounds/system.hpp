@@ -24,9 +24,13 @@ struct Number {
     }
 };
 
+// A number with a tail is known exactly if it is the shortest decimal that reads as its value, or a
+// whole number under 2^50 over a positive `denominator`.
 struct Term {
+    static constexpr std::int32_t kDecimal = 0, kUnknown = -1;
+
     Index column;
-    bool is_decimal;  // the number is the shortest decimal that reads as its value
+    std::int32_t denominator;
     Number number;
 };
 

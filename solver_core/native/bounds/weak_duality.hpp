@@ -59,13 +59,13 @@ private:
     INLINE_FMA void enclose_reduced_costs(const std::vector<Term>& costs,
                                           const std::vector<Multiplier>& y) {
         touched_.clear();
-        for (const auto& [j, is_decimal, cost] : costs) {
+        for (const auto& [j, denominator, cost] : costs) {
             touched_.insert(j);
             sums_[j].add_product(cost.value, cost.tail, {1, 0, 0});
         }
         for (const auto& [i, ball] : y) {
             const Ball negated{-ball.head, -ball.tail, ball.radius};
-            for (const auto& [j, is_decimal, entry] : system_.row(i)) {
+            for (const auto& [j, denominator, entry] : system_.row(i)) {
                 touched_.insert(j);
                 sums_[j].add_product(entry.value, entry.tail, negated);
             }

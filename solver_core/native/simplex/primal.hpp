@@ -27,6 +27,7 @@ public:
             const double reach = t_.room(entering, sign > 0);
             const auto [blocking, length] = ratio_test(sign, reach);
             if (!blocking) {
+                if (reach == kInfinity && is_barely_blocked(entering, sign)) return Outcome::Failed;
                 if (reach == kInfinity) return ray = {entering, sign}, Outcome::Unbounded;
                 const double bound = sign > 0 ? t_.upper[entering] : t_.lower[entering];
                 t_.move(entering, sign * reach);
@@ -86,6 +87,18 @@ private:
         const double pivot = t_.columns[entering].dot(dense_.data());
         unscatter(t_.inverse_row);
         return pivot;
+    }
+
+    // Whether an entry that is too small for a pivot, but is no noise, ends the ray.
+    bool is_barely_blocked(Index entering, double sign) {
+        Entry largest{-1, 0};
+        for (const auto& [k, value] : t_.column)
+            if (std::fabs(value) > std::fabs(largest.value) &&
+                t_.room(k, sign * value < 0) < kInfinity)
+                largest = {k, value};
+        if (largest.index < 0) return false;
+        t_.compute_inverse_row(largest.index);
+        return std::fabs(by_row(entering) - largest.value) < 0.05 * std::fabs(largest.value);
     }
 
     void scatter(Span entries) {

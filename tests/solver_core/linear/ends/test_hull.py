@@ -71,7 +71,9 @@ def test_unbounded_variables_cancel_exactly(no_ladder):
     """u and v can grow for ever together, so their reduced costs must be exactly 0."""
     rng = random.Random(3)
     for _ in range(40):
-        number = rng.choice([lambda: decimal(rng), lambda: Fraction(rng.uniform(-9, 9))])
+        number = rng.choice(
+            [lambda: decimal(rng) / rng.choice([1, 1, 3, 7]), lambda: Fraction(rng.uniform(-9, 9))]
+        )
         split, share = [number() for _ in range(3)], rng.choice([1, 2, Fraction(1, 4)])
         rows = [[decimal(rng), decimal(rng), a, -share * a] for a in split]
         sides = [(-decimal(rng, 0, 3), decimal(rng, 0, 3)) for _ in rows]
@@ -96,6 +98,22 @@ def test_emptiness_by_a_hair_is_proved_and_never_invented(domain, no_ladder):
     for excess in (Fraction(1, 10**22), 0):
         sides = [(Fraction("0.3") + excess, INF), (-INF, Fraction("0.7"))]
         assert (hull_of([[3, 3], [7, 7]], sides, [domain] * 2) is None) == (excess > 0)
+
+
+def test_rows_that_are_nearly_parallel_are_neither_empty_nor_unbounded():
+    rows = [[1, 1], [1, 1 + Fraction(1, 10**12)]]
+    for sides in ([(0, 1), (0, 1)], [(0, 0), (1, 2)]):
+        assert_is_hull(hull_of(rows, sides, [FREE] * 2), rows, sides, [FREE] * 2)
+
+
+def test_an_end_whose_proof_was_stopped_is_tried_again(monkeypatch):
+    rows, sides = [[1, 1], [1, 1 + Fraction(1, 10**12)]], [(0, 1)] * 2
+    hull, box, stops = Hull(matrix(rows, 2), bounds(sides)), box_of([FREE] * 2), []
+    with monkeypatch.context() as patch:
+        patch.setattr(hulls, "_least_cost", lambda *_: stops.append(1) or -INF)
+        hull.narrow(box, Effort(INF), Budget(cancelled=lambda: bool(stops)))
+    assert stops
+    assert_is_hull(hull.narrow(box, Effort(INF), Budget()), rows, sides, [FREE] * 2)
 
 
 def check_planted_block(rng, size):
