@@ -10,7 +10,7 @@ from pathlib import Path
 
 import cobra
 import numpy as np
-from timing import Row, Wrong, cores, fastest, seconds, speed_up
+from timing import Row, Wrong, cores, fastest, seconds
 
 import surebound
 
@@ -20,9 +20,8 @@ EPSILON = Fraction(1, 9)
 
 def flux(_: Path) -> Iterator[Row]:
     yield Row("outer box, 95 reactions", *compare("textbook", 1), most=1)
-    yield (one := Row("outer box, 2,583 reactions", *compare("iJO1366", 1), most=0.3))
-    yield (two := Row(f"{one.work}, two cores", *compare("iJO1366", 2), most=0.3))
-    yield speed_up(one.work, one.ours, two.ours)
+    yield Row("outer box, 2,583 reactions", *compare("iJO1366", 1), most=0.3)
+    yield Row("outer box, 2,583 reactions, two cores", *compare("iJO1366", 2), most=0.3)
 
 
 def as_model(network: cobra.Model) -> surebound.Model:

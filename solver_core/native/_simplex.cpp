@@ -50,14 +50,15 @@ struct Manner {
 nb::dict sweep(const RowArrays& rows, const LimitArrays& bounds, const Starts& starts,
                const std::optional<InteriorArrays>& interior_arrays, const Trails& earlier,
                const std::tuple<bool, double, double, double>& manner_fields, std::size_t first,
-               Out<double> allowances, Out<std::uint8_t> verdicts, EndArrays end_arrays,
-               Basis basis, nb::handle budget) {
+               Out<double> allowances, Out<double> programs, Out<std::uint8_t> verdicts,
+               EndArrays end_arrays, Basis basis, nb::handle budget) {
     constexpr std::size_t kSmallestWithTrail =
         24;  // smaller blocks are solved sooner than recalled
     const Manner manner =
         std::apply([](auto... fields) { return Manner{fields...}; }, manner_fields);
     auto& [least, seen, reached, progress] = end_arrays;
-    require(verdicts.size() == allowances.size() && basis.first.size() == basis.second.size());
+    require(verdicts.size() == allowances.size() && programs.size() == allowances.size() &&
+            basis.first.size() == basis.second.size());
     require(seen.size() == least.size() && reached.size() == least.size() &&
             progress.size() == least.size());
     std::map<std::size_t, Trail> trails;
@@ -97,7 +98,7 @@ nb::dict sweep(const RowArrays& rows, const LimitArrays& bounds, const Starts& s
                     trails[first + place] = std::move(sweep.trail);
             }
             save_basis(program.simplex, &basis.first(at), &basis.second(at));
-            allowances(place) = meter.work - before;
+            allowances(place) = meter.work - before, programs(place) = sweep.programs;
         }
     }
     nb::dict result;
@@ -119,7 +120,7 @@ bool centre(const RowArrays& rows, const LimitArrays& bounds, const Starts& star
                 2 * (x.size() + block.row + block.height) <= binds.size());
         Program program(read_system(rows, bounds, block), meter);
         const std::unique_ptr<bool[]> flags(new bool[2 * block.size()]);
-        if (!find_centre(program, x.data() + block.column, flags.get())) return false;
+        if (!find_centre(program, x.data() + block.column, flags.get(), meter)) return false;
         std::copy_n(flags.get(), 2 * block.width, binds.data() + 2 * block.column);
         std::copy_n(flags.get() + 2 * block.width, 2 * block.height,
                     binds.data() + 2 * (x.size() + block.row));
@@ -262,7 +263,8 @@ private:
 NB_MODULE(_simplex, module) {
     const auto in = nb::arg();
     const auto out = nb::arg().noconvert();
-    module.def("sweep", sweep, in, in, in, nb::arg().none(), in, in, in, out, out, out, out, in);
+    module.def("sweep", sweep, in, in, in, nb::arg().none(), in, in, in, out, out, out, out, out,
+               in);
     module.def("centre", centre, in, in, in, out, out, in);
     nb::class_<Engine>(module, "Engine")
         .def(nb::init<const RowArrays&, const LimitArrays&>(), WithoutGil())

@@ -20,6 +20,7 @@ def sweep(
     manner: tuple[bool, float, float, float],
     first: int,
     allowances: Floats,
+    programs: Floats,
     verdicts: _Bytes,
     ends: tuple[Floats, Floats, Floats, _Bytes],
     basis: tuple[Bools, Floats],

@@ -103,7 +103,7 @@ def _by_sweeps(region: Region, reach: Reach, wanted: Bools, budget: Budget) -> I
     inner = region.inner if np.count_nonzero(wanted) > _FEW else None
     for ends in _swept(outer, inner, blocks, reach.least, wanted, budget):
         reach.merge(ends.least, ends.reached)
-        unbounded = wanted & (ends.progress == Progress.UNBOUNDED)
+        unbounded = wanted & np.isinf(ends.least)
         yield
     if unbounded.any() and region.is_inhabited:
         cone = Program.feasibility(outer).rays.system

@@ -29,6 +29,7 @@ _Shared = tuple[RowArrays, LimitArrays, tuple[Ints, Ints], _InteriorArrays | Non
 
 STINT = 1e8  # the work that one core does on a block before the rest of it is shared out
 _MOST_CHUNKS = 64
+_CHUNK_WORK = 8  # in stints, if every open end needs a program
 _CHUNK_SIZE = 500_000  # of `_sizes`, for blocks that go together
 _CALL = 100_000  # what Python adds to a chunk, as work
 
@@ -99,6 +100,7 @@ class Setting:
 class _Chunk(NamedTuple):
     first: int  # block
     allowances: Floats  # for it and those after it; on return, the work done
+    programs: Floats  # on return, how many were solved in each block
     verdicts: Bytes
     ends: Ends
     basis: Basis
@@ -119,8 +121,7 @@ class Sweep:
         self._setting, self._blocks = setting, setting.blocks
         self._ends, self._basis = ends, basis
         self._sizes = _sizes(setting.blocks, setting.rows[0])
-        self._spent = np.zeros(len(self._blocks))
-        self._wanted = self._open_counts()
+        self._spent, self._programs = np.zeros((2, len(self._blocks)))
         self.verdicts = np.full(len(self._blocks), Verdict.UNDECIDED, dtype=np.uint8)
         self.trails: dict[int, list[Trail]] = {}
 
@@ -162,13 +163,12 @@ class Sweep:
                 yield self._chunk(first, shares[first:last].copy(), is_first)
 
     def _by_ends(self, shares: Floats) -> Iterator[_Chunk]:
-        counts = self._open_counts()
         for block in np.flatnonzero(shares).tolist():
             own = self._ends.take(self._spans(block, 1)[0])
-            cost = self._spent[block] / max(1, self._wanted[block] - counts[block])
+            cost = self._spent[block] / max(1, self._programs[block])
             chosen = _most_promising(own, 1.5 * shares[block] / max(cost, 1))
-            count = int(
-                np.clip(cost * len(chosen) / (2 * STINT), 1, min(_MOST_CHUNKS, len(chosen)))
+            count = min(
+                1 + math.ceil(cost * len(chosen) / _CHUNK_WORK / STINT), _MOST_CHUNKS, len(chosen)
             )
             for part in np.array_split(chosen, count):
                 chunk = self._chunk(block, np.array([shares[block] / count]), is_first=False)
@@ -190,6 +190,7 @@ class Sweep:
         return _Chunk(
             first,
             allowances,
+            np.zeros(count),
             self.verdicts[first : first + count].copy(),
             self._ends.take(ends),
             Basis(self._basis.basic[basis].copy(), self._basis.values[basis].copy()),
@@ -208,6 +209,7 @@ class Sweep:
         np.copyto(progress, news, where=(news != Progress.OPEN) & (news != Progress.UNWANTED))
         self._basis.basic[basis], self._basis.values[basis] = chunk.basis
         self._spent[blocks] += chunk.allowances
+        self._programs[blocks] += chunk.programs
         self.verdicts[blocks] = chunk.verdicts
         for block, trail in chunk.trails.items():
             self.trails.setdefault(block, []).append(trail)
@@ -226,6 +228,6 @@ def _most_promising(ends: Ends, count: float) -> Ints:
 
 
 def _swept(shared: _Shared, chunk: _Chunk, budget: Budget) -> _Chunk:
-    first, allowances, verdicts, ends, basis, earlier, manner = chunk
-    outputs = allowances, verdicts, ends, basis
+    first, allowances, programs, verdicts, ends, basis, earlier, manner = chunk
+    outputs = allowances, programs, verdicts, ends, basis
     return chunk._replace(trails=_simplex.sweep(*shared, earlier, manner, first, *outputs, budget))

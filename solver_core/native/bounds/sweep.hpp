@@ -30,6 +30,7 @@ struct Ends {
 class Sweep {
 public:
     Trail trail;
+    Index programs = 0;  // solved for single ends
 
     // The trail stops growing at `room` records. `interior` may be null.
     Sweep(Program& program, Ends ends, Interior* interior, std::size_t room, Meter& meter)
@@ -232,6 +233,7 @@ private:
     }
 
     void note_vertex(Index end) {
+        ++programs;
         if (interior_) prove_point(end);
         step_size_ += 0.1 * (simplex_.moved().size() - step_size_);
         note_moves();

@@ -92,11 +92,14 @@ private:
     // Whether an entry that is too small for a pivot, but is no noise, ends the ray.
     bool is_barely_blocked(Index entering, double sign) {
         Entry largest{-1, 0};
-        for (const auto& [k, value] : t_.column)
+        double size = 1;
+        for (const auto& [k, value] : t_.column) {
+            size = std::max(size, std::fabs(value));
             if (std::fabs(value) > std::fabs(largest.value) &&
                 t_.room(k, sign * value < 0) < kInfinity)
                 largest = {k, value};
-        if (largest.index < 0) return false;
+        }
+        if (!(std::fabs(largest.value) > 10 * kNoise * size)) return false;
         t_.compute_inverse_row(largest.index);
         return std::fabs(by_row(entering) - largest.value) < 0.05 * std::fabs(largest.value);
     }
