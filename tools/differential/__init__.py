@@ -1,0 +1,1 @@
+"""Writes random programs in every public way, and checks that each model means the same."""
