@@ -12,7 +12,7 @@ from solver_core.background import Listener, Patient
 from solver_core.budget import Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
-from solver_core.linear.route import as_program, solve_program
+from solver_core.linear.route import NO_CERTIFICATE, as_program, solve_program
 from solver_core.model.answer import Answer
 from solver_core.model.arrays import Ints
 from solver_core.model.options import Options
@@ -78,7 +78,8 @@ def _run(
         route = partial(solve_integer_program, model=mixed)
     with blas.one_thread():
         answer = answer_uncertain(task, route)
-    if options.certificate and answer.certificate is None:
+    is_explained = any(note.startswith(NO_CERTIFICATE) for note in answer.notes)
+    if options.certificate and answer.certificate is None and not is_explained:
         answer = replace(answer, notes=(*answer.notes, _NO_CERTIFICATE))
     return finished(answer)
 

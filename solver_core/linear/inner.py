@@ -17,6 +17,7 @@ from solver_core.linear.solve import Ladder
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
+from solver_core.stoppable import unless_stopped
 
 _SHARING_SWEEPS = 8
 _SHY = 1 - 2.0**-45  # keeps each step short of what rounding could overstate
@@ -27,9 +28,9 @@ def inner_box(system: System, x: Floats, budget: Budget, method: str = "ipm") ->
 
     x is a point in or near the system. None means that no vector of doubles was found in it.
     """
-    ends = corners(system)
+    ends, centres = corners(system), _centres(system, x, method, budget)
     with np.errstate(all="ignore"):
-        for centre in _centres(system, x, method, budget):
+        while (centre := unless_stopped(lambda: next(centres, None), budget)) is not None:
             u = np.concatenate([centre, -centre])
             if box := proved_box(ends, u):
                 break

@@ -63,6 +63,11 @@ class Matrix:
         return len(self.starts) - 1
 
     @property
+    def is_large(self) -> bool:
+        """Whether one factorisation of it might take a good part of a second."""
+        return min(self.height, self.width) > 600 and len(self.columns) > 20_000
+
+    @property
     def rows(self) -> Ints:
         """The row of each entry."""
         return np.repeat(np.arange(self.height, dtype=np.int32), np.diff(self.starts))

@@ -17,9 +17,12 @@ from solver_core.linear.solve import BRIEF_WORK, FULL_WORK, Ladder
 from solver_core.model.answer import Answer, Provenance, Status, Stop
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
+from solver_core.stoppable import unless_stopped
 from solver_core.task import Task
 
 DEFAULT_TOLERANCE = 1e-9
+NO_CERTIFICATE = "There is no certificate"
+_QUICK_TO_CERTIFY = 50_000  # nonzeros, whose certificate is written even after a stop
 
 
 def as_program(problem: Problem) -> Program | None:
@@ -56,11 +59,22 @@ def solve_program(task: Task, program: Program) -> Answer:
         answer = with_outer(answer, task, enclosure, answer.domains)
     if answer.domains and options.inner:
         answer = with_inner(answer, task, enclosure)
-    if options.certificate:
-        from solver_core.linear.certificate import write
+    return _with_certificate(answer, task, enclosure) if options.certificate else answer
 
-        answer = replace(answer, certificate=write(task.original, task.lifted, enclosure))
-    return answer
+
+def _with_certificate(answer: Answer, task: Task, enclosure: Enclosure) -> Answer:
+    from solver_core.linear.certificate import write
+
+    def certified() -> Answer:
+        return replace(answer, certificate=write(task.original, task.lifted, enclosure))
+
+    if len(enclosure.program.system.matrix.columns) <= _QUICK_TO_CERTIFY:
+        return certified()
+    return unless_stopped(certified, task.budget) or replace(
+        answer,
+        stopped_by=task.budget.stopped_by,
+        notes=(*answer.notes, f"{NO_CERTIFICATE}: the work was stopped before it was written."),
+    )
 
 
 def _climb(task: Task, ladder: Ladder, enclosure: Enclosure) -> Answer:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,7 @@ from solver_core.linear.violation import Violation
 from solver_core.model.answer import Status
 from solver_core.model.arrays import Floats
 from solver_core.model.numbers import Numbers
+from solver_core.stoppable import unless_stopped
 
 Proposer = Callable[[Program, float, Budget], Iterator[Proposal]]
 Offer = Callable[[Witness, str], bool]
@@ -62,6 +64,20 @@ class Ladder:
 
     def steps(self, every_step: Callable[[], bool] | None = None) -> Iterator[None]:
         """Yields whenever the enclosure may have tightened. Early iterates are proved on demand."""
+        if not self._program.system.matrix.is_large:
+            yield from self._steps(every_step)
+            return
+        twin = copy(self)
+        twin._enclosure = copy(self._enclosure)
+        steps = twin._steps(every_step)
+        while (goes_on := unless_stopped(lambda: next(steps, 0) is None, self._budget)) is not None:
+            self._enclosure.take(twin._enclosure)
+            self.iterations = twin.iterations
+            yield
+            if not goes_on:
+                return
+
+    def _steps(self, every_step: Callable[[], bool] | None) -> Iterator[None]:
         if self._enclosure.settled:
             return
         for stage in self._stages(every_step):

@@ -15,7 +15,7 @@ def many_ends(growth):
     rng, width = np.random.default_rng(1), 330 * (1 + growth)
     model = surebound.Model()
     x = model.variables("x", width, 0, 10)
-    model.add(rng.integers(1, 9, (20, width)) @ x <= rng.integers(300, 900, 20))
+    model.add(rng.integers(1, 9, (150, width)) @ x <= rng.integers(600, 700, 150))
     model.maximize(rng.integers(1, 9, width) @ x)
     return model, {"outer": True, "relative_epsilon": 0.01}
 

@@ -16,12 +16,13 @@ from solver_core.linear.ends.sweep import Basis, Ends, Progress, Setting, Sweep
 from solver_core.linear.program import Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.reach import Reach, box_of, least_of
-from solver_core.linear.proofs.region import Level, Region, Value, region_of
+from solver_core.linear.proofs.region import Level, Optimum, Region, Value, region_of
 from solver_core.linear.solve import Ladder
 from solver_core.linear.warm import Vertices, limit_arrays, row_arrays
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.box import Box
 from solver_core.parallel import ordered_map
+from solver_core.stoppable import unless_stopped
 
 TOLERANCE = 1e-9
 _FEW = 4  # ends, whose points are proved sooner one by one than from a centre
@@ -53,7 +54,8 @@ def outer_box(
     if enclosure.ray:
         level = _unlimited
     with np.errstate(all="ignore"):
-        region = region_of(sharpened(enclosure, budget), level, box)
+        optimum = unless_stopped(lambda: sharpened(enclosure, budget), budget)
+        region = region_of(optimum or Optimum(enclosure), level, box)
     bounds = region.outer.bounds
     box = box.intersect(Box(bounds.lower.down, bounds.upper.up)) or box
     reach, wanted = Reach(region, box), np.zeros(2 * len(box.lower), dtype=bool)
@@ -131,7 +133,7 @@ def _swept(
     if inner:
         with np.errstate(all="ignore"):
             own = system if inner is outer else blocks.ordered(inner)
-            interior = interior_of(own, blocks, budget)
+            interior = unless_stopped(lambda: interior_of(own, blocks, budget), budget)
     if interior:
         ends.reached[:] = interior.centre
         ends.progress[ends.reached < enough] = Progress.DONE

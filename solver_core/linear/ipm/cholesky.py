@@ -3,6 +3,7 @@
 Each lifts the diagonal a little against rounding, so its solutions are only near the true ones.
 """
 
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +19,9 @@ _LIFT = 1e-15
 _SAFE_LIFT = 1e-12
 _DENSE_SPEED = 20  # how many times faster LAPACK multiplies than a sparse loop
 _BLOCK = 60_000  # entries that are weighted at a time, to stay in the cache
+# SciPy's LAPACK holds the interpreter's lock, so no thread could stop a long call. Updates go in
+# panels of so many rows, and from this order a factorisation goes to NumPy's, which is slower.
+_PANEL, _LONG_CALL = 256, 3000
 _FEW_ROWS = 150
 _LIGHT = 50_000  # multiplications in a factorisation that dense kernels would not speed up
 _LONG_COLUMN_LIFT = 1e-13
@@ -125,8 +129,9 @@ class DenseTail:
             diagonal,
         )
         tail = self._tail.T
-        if len(self._panel):
-            tail = blas.dsyrk(-1.0, self._panel.T, 1.0, tail, lower=1, overwrite_c=1)
+        for first in range(0, len(self._panel), _PANEL):
+            panel = self._panel[first : first + _PANEL].T
+            tail = blas.dsyrk(-1.0, panel, 1.0, tail, lower=1, overwrite_c=1)
         self._lower = _cholesky(tail, diagonal[self._size :])
 
     def solve(self, right: Floats) -> Floats:
@@ -235,10 +240,14 @@ def _cholesky(lower: Floats, sizes: Floats) -> Floats:
     diagonal, lift = _diagonal(lower), _LIFT
     while lift < 1e-6:
         diagonal += lift * sizes
-        factor: Floats
-        factor, failed = lapack.dpotrf(lower, lower=1, clean=0)
-        if not failed:
-            return factor
+        if len(lower) > _LONG_CALL:
+            with suppress(np.linalg.LinAlgError):
+                return np.linalg.cholesky(lower.T, upper=True).T
+        else:
+            factor: Floats
+            factor, failed = lapack.dpotrf(lower, lower=1, clean=0)
+            if not failed:
+                return factor
         lift *= 10
     raise np.linalg.LinAlgError("the normal equations are not positive definite")
 

@@ -43,6 +43,11 @@ class Enclosure:
     def settled(self) -> bool:
         return self.status not in (Status.NARROWED, Status.FEASIBLE)
 
+    def take(self, later: "Enclosure") -> None:
+        """What a copy of this one has proved since."""
+        self.point, self.multipliers = later.point, later.multipliers
+        self.farkas, self.ray = later.farkas, later.ray
+
     def offer_point(self, x: Witness, route: str) -> bool:
         proof = upper_bound(self.program, x, route)
         if proof and proof.bound <= self.upper:
