@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 import sys
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Op
-from surebound.interval import Interval, is_number, is_pyinterval, own
-from surebound.user_numbers import ends, exact
+from surebound.interval import Interval, UfuncHook, is_number, is_pyinterval, own, unrounded_base
+from surebound.user_numbers import ends, exact, objects, refuse_widened, snapshot
 
 if TYPE_CHECKING:
     from surebound.model import Model
@@ -28,11 +27,13 @@ class Operand:
 
     __slots__ = ()
     __array_priority__ = 1000
+    __pandas_priority__ = 5000
+    __array_ufunc__ = UfuncHook()
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
-        from surebound.ufuncs import apply  # which imports this module
+    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
+        from surebound.numpy_functions import apply
 
-        return apply(ufunc.__name__, method, inputs, keywords)
+        return apply(function, types, arguments, keywords)
 
     def __add__(self, other: Any) -> Any:
         return combine(Op.ADD, self, other)
@@ -62,11 +63,7 @@ class Operand:
         return combine(Op.POW, self, other)
 
     def __rpow__(self, other: Any) -> Any:
-        # Before Python 3.12.5, `Fraction ** x` rounds the fraction to a float and then calls us.
-        caller = sys._getframe(1)
-        if caller.f_code is Fraction.__pow__.__code__:
-            other = caller.f_locals[caller.f_code.co_varnames[0]]
-        return combine(Op.POW, other, self)
+        return combine(Op.POW, unrounded_base(other, sys._getframe(1)), self)
 
     def __neg__(self) -> Any:
         return transform(Op.NEG, self)
@@ -110,12 +107,15 @@ class Operand:
 
     def between(self, lower: Any, upper: Any) -> Constraint:
         """The constraint `lower <= self <= upper`. The sides are numbers, or arrays of them."""
-        return Constraint(self, lower, upper)
+        return Constraint(
+            self, snapshot(lower, "the lower side"), snapshot(upper, "the upper side")
+        )
 
     def _compared(self, other: Any, *, at_least: bool, at_most: bool) -> Constraint:
         body, side, same = self, other, None
         if not is_number(other) and not self._takes_side(other):
             body, side = self - other, 0
+        side = snapshot(side, "the side of a comparison")
         if at_least and at_most and isinstance(self, Variable) and isinstance(other, Variable):
             same = self is other
         return Constraint(
@@ -182,6 +182,18 @@ class Constraint:
     _same_variable: bool | None = None  # lets `x in [y, x]` work
     _tested: bool = False  # `x == y == z` hands on only its first link, which add() refuses
 
+    __array_ufunc__ = None
+
+    def __array_function__(self, function: Any, *_: Any) -> NoReturn:
+        raise TypeError(
+            f"np.{function.__name__} does not take a comparison: give it to model.add()"
+        )
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        if not isinstance(self._body, Expression):  # NumPy would take them all for one entry
+            raise TypeError("comparisons are not an array to test: give them to model.add()")
+        return objects([self], ())
+
     def __bool__(self) -> bool:
         if self._same_variable is not None:
             self._tested = True
@@ -210,7 +222,9 @@ def is_scalar(value: Any) -> bool:
 def as_expression(value: Any) -> Expression:
     if isinstance(value, Expression):
         return value
-    value = own(value)
+    value = own(snapshot(value, "a constant in an expression"))
+    if isinstance(value, Expression):  # from an array of no dimensions
+        return value
     low, high = ends(value, False, "a constant in an expression")
     if low == -math.inf or high == math.inf or low == math.inf or high == -math.inf:
         raise InputError("a constant in an expression is infinite")
@@ -224,13 +238,29 @@ def combine(op: Op, left: Any, right: Any) -> Any:
 
         return combine_arrays(op, left, right)
     first, second = as_expression(left), as_expression(right)
-    if op == Op.POW and not isinstance(own(right), Expression | Interval):
-        exponent = exact(right, False, "an exponent")
-        if exponent == int(exponent):
-            if abs(int(exponent)) >= 2**31:
-                raise InputError(f"the exponent {right} is beyond the limit of {2**31 - 1}")
-            return Formula(Op.POWI, first, int(exponent), first._model)
-    return Formula(op, first, second, common_model(first._model, second._model))
+    if op == Op.POW and second._op == Op.CONSTANT and not isinstance(second._left, Interval):
+        exponent = _whole_exponent(second._left, first._model)
+        if exponent is not None:
+            return Formula(Op.POWI, first, exponent, first._model)
+    model = common_model(first._model, second._model)
+    if model is not None and model._decimal and model._in_object_arrays:
+        refuse_widened(left)
+        refuse_widened(right)
+    return Formula(op, first, second, model)
+
+
+def _whole_exponent(number: Any, model: Model | None) -> int | None:
+    exponent = exact(number, False, "an exponent")
+    if exponent != int(exponent):
+        return None
+    if abs(int(exponent)) >= 2**31:
+        raise InputError(f"the exponent {number} is beyond the limit of {2**31 - 1}")
+    if isinstance(number, int | float) or (model is not None and not model._decimal):
+        return int(exponent)
+    printed = exact(number, True, "an exponent")  # np.float16(4112) prints as 4110
+    if model is None and printed != exponent:
+        raise InputError(f"the exponent {number} depends on the model's `floats`: give an int")
+    return int(printed)
 
 
 def transform(op: Op, operand: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 from solver_core.model.errors import InputError
 from solver_core.model.graph import Op
-from surebound.expressions import Expression, Formula, combine, transform
+from surebound.expressions import Expression, Formula, combine, is_scalar, transform
 
 __all__ = [
     "acos",
@@ -144,6 +144,8 @@ def maximum(first: Any, second: Any, *more: Any) -> Any:
 
 
 def _folded(op: Op, *operands: Any) -> Any:
+    if len(operands) > 2:  # arrays first, so that an Interval is a new unknown for each entry
+        operands = tuple(sorted(operands, key=is_scalar))
     result = reduce(lambda left, right: combine(op, left, right), operands)
     if result is NotImplemented:
         kinds = ", ".join(type(operand).__name__ for operand in operands)

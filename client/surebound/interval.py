@@ -4,14 +4,33 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Real
+from types import FrameType
 from typing import Any, cast
 
 from solver_core.model.errors import InputError
 
 _DIGITS = 15
+_MAKERS_OF_RESULTS = ("surebound.result", "surebound.certificates")
+
+
+class UfuncHook:
+    """`__array_ufunc__`. NumPy finds it on the class, and there it is a function.
+
+    Masked arrays look on the object, and hand `array * ours` over to us only if they find None.
+    """
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        return self._apply if instance is None else None
+
+    @staticmethod
+    def _apply(ours: object, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+        from surebound.ufuncs import apply  # which imports this module
+
+        return apply(ufunc, method, inputs, keywords)
 
 
 class Interval(tuple[Any, Any]):
@@ -21,11 +40,17 @@ class Interval(tuple[Any, Any]):
     """
 
     __slots__ = ()
-    __array_priority__ = 100  # NumPy must not read the pair as a vector in `array * interval`
+    # NumPy and pandas must not read the pair as a vector in `array * interval`.
+    __array_priority__ = 100
+    __pandas_priority__ = 5000
+    __array_ufunc__ = UfuncHook()
 
     def __new__(cls, lower: Any, upper: Any) -> Interval:
         if not (type(lower) is float and type(upper) is float and lower <= upper):
+            lower, upper = _copied(lower), _copied(upper)
             _check_ends(lower, upper)
+        if cls is Interval and sys._getframe(1).f_globals.get("__name__") in _MAKERS_OF_RESULTS:
+            return tuple.__new__(ResultInterval, (lower, upper))
         return super().__new__(cls, (lower, upper))
 
     def __getnewargs__(self) -> tuple[Any, Any]:
@@ -93,8 +118,35 @@ class Interval(tuple[Any, Any]):
     def __repr__(self) -> str:
         return format(self)
 
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        from surebound.numpy_functions import array_of
+
+        return array_of(self, dtype, sys._getframe(1))
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
+        from surebound.numpy_functions import apply
+
+        return apply(function, types, arguments, keywords)
+
+    def __lt__(self, other: Any) -> Any:
+        """The order of tuples would make `max` choose one range, not the greater value."""
+        if isinstance(other, tuple):
+            raise TypeError(
+                "uncertain values have no order: use surebound.functions.minimum or maximum, "
+                "or compare .lower and .upper"
+            )
+        return NotImplemented
+
+    __le__ = __gt__ = __ge__ = __lt__
+
     def __neg__(self) -> Any:
         return _combine("MUL", -1, self)
+
+    def __pos__(self) -> Interval:
+        return self
+
+    def __abs__(self) -> Any:
+        return abs(_combine("MUL", 1, self))
 
     def __add__(self, other: Any) -> Any:
         return _combine("ADD", self, other)
@@ -123,8 +175,18 @@ class Interval(tuple[Any, Any]):
     def __pow__(self, other: Any) -> Any:
         return _combine("POW", self, other)
 
+    def __rpow__(self, other: Any) -> Any:
+        return _combine("POW", unrounded_base(other, sys._getframe(1)), self)
 
-class InnerInterval(Interval):
+
+class ResultInterval(Interval):
+    """Proved bounds. Unlike data, they are a pair of floats to `np.array` and to `sorted`."""
+
+    __slots__ = ()
+    __lt__, __le__, __gt__, __ge__ = tuple.__lt__, tuple.__le__, tuple.__gt__, tuple.__ge__
+
+
+class InnerInterval(ResultInterval):
     """A side of an inner box. It prints rounded inward, so that the text claims no more points."""
 
     __slots__ = ()
@@ -154,6 +216,22 @@ def own(value: Any) -> Any:
 
 def is_nan(number: Any) -> bool:
     return number.is_nan() if isinstance(number, Decimal) else bool(number != number)
+
+
+def unrounded_base(base: Any, caller: FrameType) -> Any:
+    """Before Python 3.12.5, `Fraction ** x` rounds the fraction to a float and then calls us."""
+    if caller.f_code is Fraction.__pow__.__code__:
+        return caller.f_locals[caller.f_code.co_varnames[0]]
+    return base
+
+
+def _copied(end: Any) -> Any:
+    if is_number(end):
+        return end
+    from surebound.user_numbers import snapshot
+
+    end = snapshot(end, "an end of an Interval")
+    return bool(end) if getattr(end, "dtype", None) == "bool" and not end.shape else end
 
 
 def _check_ends(lower: Any, upper: Any) -> None:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from solver_core.model.errors import InputError
-from solver_core.model.options import EXACT_OPTIONS, Options
+from solver_core.model.options import EXACT_OPTIONS, FLOAT_OPTIONS, Options
 
 if TYPE_CHECKING:
     from surebound.expressions import Variable
@@ -60,6 +60,12 @@ def options_of(keywords: Mapping[str, Any]) -> Options:
         from surebound.user_numbers import exact  # loads NumPy, which --help does not need
 
         fields[name] = exact(fields[name], False, name)
+    for name in fields.keys() & FLOAT_OPTIONS:
+        if not isinstance(fields[name], int | float | str):
+            from solver_core.model.numbers import round_down
+            from surebound.user_numbers import exact
+
+            fields[name] = round_down(exact(fields[name], False, name))
     for name in ("inner", "robust"):
         if not isinstance(fields.get(name, False), bool):
             raise InputError(f"{name} must be True or False, not {fields[name]!r}")

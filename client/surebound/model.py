@@ -41,6 +41,7 @@ class Model:
         self._draft = Draft(Problem(none, name=name))
         self._variables: dict[int, Variable] = {}
         self._nodes: dict[Expression, int] = {}
+        self._in_object_arrays = False  # whether NumPy has been given the entries of a vector
 
     @property
     def name(self) -> str:
@@ -62,6 +63,7 @@ class Model:
         _check_name(name, "a variable")
         if not isinstance(count, int | np.integer) or count < 0:
             raise InputError(f"the count of variables {name!r} must be 0 or more, not {count!r}")
+        count = int(count)  # a short NumPy integer would overflow
         low, high = self._vector_sides(lower, upper, count, f"bound of variables {name!r}")
         flags = user_numbers.certain_vector(integer, count, False, f"`integer` of {name!r}")
         names = tuple([f"{name}[{index}]" for index in range(count)])
@@ -129,9 +131,7 @@ class Model:
                 raise InputError(f"its kind must be text that is not empty, not {kind!r:.60}")
             self._draft.check_constraint_names((name,))
             indices = np.array(self._indices(variables), dtype=np.int64)
-            is_list = isinstance(parameters, Iterable) and not isinstance(parameters, str)
-            given = parameters if is_list and not is_scalar(parameters) else [parameters]
-            numbers = Numbers.of(user_numbers.exact(p, self._decimal, "a parameter") for p in given)
+            numbers = self._parameters(parameters)
             if np.isinf(numbers.values).any():
                 raise InputError("a parameter is infinite")
         except InputError as error:
@@ -183,6 +183,13 @@ class Model:
             return [index for part in given for index in self._indices(part)]
         found = "an expression" if isinstance(given, Expression) else f"{given!r:.60}"
         raise InputError(f"a variable is needed, not {found}")
+
+    def _parameters(self, given: Any) -> Numbers:
+        if hasattr(given, "__array__") or user_numbers.is_sparse(given):
+            given = np.atleast_1d(user_numbers.as_array(given, "a parameter", self._decimal))
+        elif is_scalar(given) or isinstance(given, str | bytes) or not isinstance(given, Iterable):
+            given = [given]
+        return Numbers.of(user_numbers.exact(p, self._decimal, "a parameter") for p in given)
 
     def _switches(self, when: object, unless: object, count: int) -> list[int]:
         """The Boolean of each of `count` constraints, or none at all."""
@@ -282,4 +289,6 @@ def _not_a_constraint(value: object) -> str:
         return "comparisons cannot be chained or tested: add `x == y` and `y == z` one by one"
     if isinstance(value, bool | np.bool_):
         return f"Python has already evaluated it to {value}: compare an expression by <=, >= or =="
+    if isinstance(value, np.ndarray) and value.dtype == bool:
+        return "NumPy has already evaluated it: compare the model's own vectors, or single entries"
     return f"a comparison with <=, >= or == is needed, not {type(value).__name__}"

@@ -20,7 +20,7 @@ from solver_core.model.problem import Problem
 from surebound.expressions import Variable
 from surebound.model import Model
 from surebound.result import ByVariable, Result, result_of
-from surebound.user_numbers import exact
+from surebound.user_numbers import as_array, exact
 
 
 class PrepareKeywords(TypedDict, total=False):
@@ -84,7 +84,9 @@ class PreparedModel:
         return Box(lower, upper)
 
     def _outward(self, ends: Any, place: str) -> tuple[float, float]:
-        ends = ends.tolist() if isinstance(ends, np.ndarray) else ends
+        if hasattr(ends, "__array__") and not isinstance(ends, tuple):
+            array = as_array(ends, place)
+            ends = list(array) if array.ndim == 1 else ends
         if not (isinstance(ends, tuple | list) and len(ends) == 2):
             raise InputError(f"{place} must be (lower, upper), not {ends!r:.80}")
         low, high = (exact(end, self._decimal, place) for end in ends)

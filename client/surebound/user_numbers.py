@@ -1,9 +1,10 @@
-"""Reads users' numbers and arrays exactly. No arithmetic is done in floats."""
+"""The one door for users' numbers and arrays: all are copied, and none is rounded."""
 
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Integral
+from numbers import Integral, Rational
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from solver_core.model.arrays import Ints
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Exact, Numbers, Ranges, printed, representable
-from surebound.interval import Interval, is_nan, is_number, own
+from surebound.interval import Interval, is_nan, is_number, is_pyinterval, own
 
 Shape = tuple[int, ...]
 
@@ -20,10 +21,10 @@ Shape = tuple[int, ...]
 def exact(number: Any, decimal: bool, place: str) -> Exact:
     """The number's value. With `decimal`, a float is the decimal that it prints as."""
     if isinstance(number, np.ndarray) and number.ndim == 0:
-        number = number[()]
+        number = as_array(number, place)[()]
     if isinstance(number, np.bool_):
         return int(number)
-    if not is_number(number):
+    if not is_number(number) or isinstance(number, np.timedelta64):
         raise InputError(f"{place} must be a number, not {type(number).__name__}")
     if is_nan(number):
         raise InputError(f"{place} is NaN")
@@ -38,30 +39,141 @@ def exact(number: Any, decimal: bool, place: str) -> Exact:
     elif isinstance(number, Decimal) and number and abs(number.adjusted()) > 400:
         value = None  # its digits would not fit in memory
     elif decimal and isinstance(number, np.floating):
-        value = Fraction(str(number))
-    else:
+        value = Fraction(np.format_float_scientific(number))  # str() obeys the print options
+    elif isinstance(number, Rational):
+        value = Fraction(int(number.numerator), int(number.denominator))
+    elif hasattr(number, "as_integer_ratio"):
         value = Fraction(*map(int, number.as_integer_ratio()))
+    else:
+        raise InputError(f"{place} is a {type(number).__name__}, whose exact value cannot be read")
     if value is None or not representable(value):
         raise InputError(f"{place} has a magnitude outside 5e-324 to 1.8e308")
     return value
 
 
-def as_array(data: Any, place: str) -> NDArray[Any]:
-    """An array of the very objects given. NumPy would round a long int that is beside a float."""
+def refuse_widened(number: Any) -> None:
+    """Beside an object array, NumPy turns a float32 into a double, which prints as more digits."""
+    if type(number) is not float or not abs(number) < 3e38:
+        return
+    short = np.float32(number)
+    if float(short) == number and exact(short, True, "a constant") != printed(number):
+        raise InputError(
+            f"{number!r} may be the float32 {short!s}, which NumPy lengthens beside an array of "
+            "objects: use the model's own vectors and operators, or give a Decimal or a Fraction"
+        )
+
+
+def snapshot(data: Any, place: str) -> Any:
+    """A copy of data that is read later, when its model says what floats mean.
+
+    An array of no dimensions becomes its entry. What is not data is left for the reader to refuse.
+    """
+    if is_number(data) or isinstance(data, Interval | np.generic) or is_pyinterval(data):
+        return data
+    if isinstance(data, list | tuple):
+        items = [snapshot(item, place) for item in data]
+        return items if isinstance(data, list) else tuple(items)
+    if is_sparse(data):
+        return data.copy()
+    if not hasattr(data, "__array__"):
+        return data
+    array = as_array(data, place)
+    if array.dtype == object:
+        return objects([snapshot(entry, place) for entry in array.flat], array.shape)[()]
+    return array.copy()[()]
+
+
+def is_sparse(data: Any) -> bool:
+    return hasattr(data, "tocoo")
+
+
+def objects(entries: Iterable[Any], shape: Shape = (-1,)) -> NDArray[Any]:
+    """An array of these very objects. A cast would turn a float32 into a longer decimal."""
+    return np.fromiter(entries, dtype=object).reshape(shape)
+
+
+def as_array(data: Any, place: str, decimal: bool | None = None) -> NDArray[Any]:
+    """An array of the very numbers given. NumPy would round a long int that is beside a float.
+
+    It may share memory with the data. `decimal`, if it is known, is for repeated sparse entries.
+    """
     data = own(data)
-    if isinstance(data, list | tuple | range) and not isinstance(data, Interval):
-        if not any(isinstance(item, list | tuple | np.ndarray) for item in data):
-            return np.fromiter(data, dtype=object, count=len(data))
-        parts = [as_array(item, place) for item in data]
+    if isinstance(data, Interval):
+        return objects([data], ())
+    if isinstance(data, list | tuple | range):
+        if all(map(is_number, data)):
+            return objects(data)
+        parts = [as_array(item, place, decimal) for item in data]
         if len({part.shape for part in parts}) > 1:
             raise InputError(f"{place} has rows of different lengths")
         entries = [entry for part in parts for entry in part.flat]
-        return np.fromiter(entries, dtype=object).reshape(len(parts), *parts[0].shape)
-    if isinstance(data, Interval) or not hasattr(data, "__array__"):
-        return np.fromiter([data], dtype=object).reshape(())
-    if np.ma.is_masked(data):
+        return objects(entries, (len(parts), *parts[0].shape))
+    if is_sparse(data):
+        return _dense(data, place, decimal)
+    if not hasattr(data, "__array__"):
+        return objects([data], ())
+    if isinstance(data, np.ma.MaskedArray) and (data.dtype.names or np.ma.is_masked(data)):
         raise InputError(f"{place} has masked entries")
+    if hasattr(data, "iloc") and np.ndim(data) == 2 and len(set(data.dtypes)) > 1:
+        # A data frame would cast its columns to one type.
+        return as_array([data.iloc[:, column] for column in range(data.shape[1])], place).T
     return np.asarray(data)
+
+
+def entries_of(data: Any, place: str, decimal: bool | None = None) -> NDArray[Any]:
+    """An array of objects. An Interval with arrays as its ends gives an Interval for each entry."""
+    if not isinstance(data, Interval):
+        array = as_array(data, place, decimal)
+        return objects(array.flat, array.shape)
+    lower, upper = (entries_of(end, place, decimal) for end in data)
+    if lower.shape != upper.shape and lower.ndim and upper.ndim:
+        raise InputError(_unequal_ends(place, lower.shape, upper.shape))
+    lower, upper = np.broadcast_arrays(lower, upper)
+    return objects(map(Interval, lower.flat, upper.flat), lower.shape)
+
+
+def shape_of(data: Any, place: str) -> Shape:
+    if isinstance(data, Interval):
+        return shape_of(data.lower, place) or shape_of(data.upper, place)
+    return tuple((data if is_sparse(data) else as_array(data, place)).shape)
+
+
+def stored(data: Any, place: str) -> tuple[Shape, Ints, NDArray[Any]]:
+    """The shape, and the flat positions and values of the entries, less some or all of the zeros.
+
+    The values are still the user's own. A sparse array may give a position more than once.
+    """
+    if is_sparse(data):
+        entries = data.tocoo()
+        positions = np.ravel_multi_index(entries.coords, entries.shape) if entries.nnz else []
+        return entries.shape, np.asarray(positions, dtype=np.int64), entries.data
+    array = entries_of(data, place) if isinstance(data, Interval) else as_array(data, place)
+    values = array.ravel()
+    positions = np.flatnonzero(values) if array.dtype.kind in "biuf" else np.arange(array.size)
+    return array.shape, positions, values[positions]
+
+
+def _dense(data: Any, place: str, decimal: bool | None) -> NDArray[Any]:
+    """SciPy's `toarray` would round the sums of repeated entries."""
+    shape, positions, values = stored(data, place)
+    array = np.zeros(math.prod(shape), dtype=values.dtype)
+    array[positions] = values
+    repeated = np.flatnonzero(np.bincount(positions)[positions] > 1)
+    if len(repeated):
+        array, values, positions = objects(array), values[repeated], positions[repeated]
+        sums = []
+        for reading in (False, True) if decimal is None else (decimal,):
+            ranges = _ranges(values, reading, place, shape, positions)
+            require_finite(ranges, place, shape, positions)
+            keys, totals = summed(positions, ranges)
+            sums.append({key: totals.low[index] for index, key in enumerate(keys.tolist())})
+        if sums[0] != sums[-1]:
+            raise InputError(
+                f"{place} has repeated entries whose sum depends on the model's `floats`, "
+                "so it must meet an expression that holds a variable"
+            )
+        array[positions] = objects(sums[0].get(key, 0) for key in positions.tolist())
+    return array.reshape(shape)
 
 
 def vector(data: Any, size: int, decimal: bool, place: str) -> Ranges:
@@ -70,7 +182,9 @@ def vector(data: Any, size: int, decimal: bool, place: str) -> Ranges:
     if isinstance(data, Interval):
         low, high = (certain_vector(end, size, decimal, place) for end in data)
         return _ordered(low, high, place)
-    array = as_array(data, place)
+    if is_sparse(data) and data.shape != (size,):  # before it is made dense
+        raise InputError(f"{place} has shape {data.shape}, but {size} entries are needed")
+    array = as_array(data, place, decimal)
     if array.shape not in ((), (size,)):
         raise InputError(f"{place} has shape {array.shape}, but {size} entries are needed")
     ranges = _ranges(array.ravel(), decimal, place, array.shape)
@@ -91,15 +205,7 @@ def matrix(data: Any, decimal: bool, place: str) -> tuple[Shape, Ints, Ranges]:
     """
     if isinstance(data, Interval):
         return _uncertain_matrix(data, decimal, place)
-    if hasattr(data, "tocoo"):
-        entries = data.tocoo()
-        shape, values = entries.shape, entries.data
-        positions = np.ravel_multi_index(entries.coords, shape) if len(values) else entries.col
-    else:
-        array = as_array(data, place)
-        shape, values = array.shape, array.ravel()
-        positions = np.flatnonzero(values) if array.dtype.kind in "biuf" else np.arange(array.size)
-        values = values[positions]
+    shape, positions, values = stored(data, place)
     if len(shape) not in (1, 2):
         raise InputError(f"{place} must have one or two dimensions, not shape {shape}")
     ranges = _ranges(values, decimal, place, shape, positions)
@@ -154,10 +260,12 @@ def _run_sums(numbers: Numbers, starts: Ints) -> Numbers:
 
 
 def _uncertain_matrix(data: Interval, decimal: bool, place: str) -> tuple[Shape, Ints, Ranges]:
-    shape, low_positions, lows = matrix(data.lower, decimal, place)
-    high_shape, high_positions, highs = matrix(data.upper, decimal, place)
+    shape = shape_of(data, place)
+    lower, upper = (np.broadcast_to(objects([e], ()), shape) if is_number(e) else e for e in data)
+    shape, low_positions, lows = matrix(lower, decimal, place)
+    high_shape, high_positions, highs = matrix(upper, decimal, place)
     if shape != high_shape:
-        raise InputError(f"{place} has a lower end of shape {shape} and an upper of {high_shape}")
+        raise InputError(_unequal_ends(place, shape, high_shape))
     if lows.uncertain.any() or highs.uncertain.any():
         raise InputError(f"{place} has an Interval as the end of an Interval")
     positions = low_positions
@@ -166,6 +274,10 @@ def _uncertain_matrix(data: Interval, decimal: bool, place: str) -> tuple[Shape,
         lows = scattered(np.searchsorted(positions, low_positions), lows, len(positions))
         highs = scattered(np.searchsorted(positions, high_positions), highs, len(positions))
     return shape, positions, _ordered(lows.low, highs.low, place, shape, positions)
+
+
+def _unequal_ends(place: str, lower: Shape, upper: Shape) -> str:
+    return f"{place} has a lower end of shape {lower} and an upper of {upper}"
 
 
 def _ordered(
@@ -186,7 +298,8 @@ def _ranges(
         return Ranges.exactly(Numbers.doubles(values))
     if kind == "f" and width <= 8 and not np.isnan(values).any():
         if decimal and width < 8:
-            values = values.astype(str)  # a short float prints as a short decimal
+            with np.printoptions(legacy=False):  # a short float prints as a short decimal
+                values = values.astype(values.dtype.newbyteorder("=")).astype(str)
         copy = values.astype(np.float64)
         return Ranges.exactly(Numbers.decimals(copy) if decimal else Numbers.doubles(copy))
     pairs = []

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -14,7 +14,9 @@ from solver_core.model.errors import InputError
 from solver_core.model.graph import Op
 from solver_core.model.numbers import Ranges
 from surebound import user_numbers
+from surebound.definedness import may_be_undefined
 from surebound.expressions import (
+    Constraint,
     Expression,
     Formula,
     LinearSum,
@@ -26,11 +28,14 @@ from surebound.expressions import (
     is_scalar,
     transform,
 )
-from surebound.interval import Interval
+from surebound.interval import Interval, is_number
 from surebound.terms import ONE, Terms
 
 if TYPE_CHECKING:
     from surebound.model import Model
+
+_ARRAY = "an array in an expression"
+_FACTOR = "the array in a product"
 
 
 class ExpressionArray(Operand):
@@ -71,15 +76,18 @@ class ExpressionArray(Operand):
         return self._product(other, transposed=False)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
-        """An opaque object, which is what makes SciPy's `A @ x` hand over to us."""
-        return np.fromiter([self], dtype=object).reshape(())
+        from surebound.numpy_functions import array_of  # which imports this module
 
-    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
-        known: dict[Any, Callable[..., Any]] = {np.dot: operator.matmul, np.sum: type(self).sum}
-        return known[function](*arguments) if function in known and not keywords else NotImplemented
+        return array_of(self, dtype, sys._getframe(1))
 
     def _takes_side(self, other: Any) -> bool:
-        return isinstance(other, np.ndarray) and other.dtype != object
+        """Whether it is an array of plain numbers, which as a side may be infinite."""
+        if user_numbers.is_sparse(other):
+            return True
+        if isinstance(other, Operand | Interval) or not _is_operand(other):
+            return False
+        array = user_numbers.as_array(other, _ARRAY, _reading(self._model))
+        return array.dtype != object or all(map(is_number, array.flat))
 
     def _linear(self) -> Terms | None:
         """The terms, unless their unknown values have already become expressions."""
@@ -95,26 +103,35 @@ class ExpressionArray(Operand):
         return self._expressions
 
     def _product(self, other: Any, *, transposed: bool) -> Any:
-        if isinstance(other, ExpressionArray) or _holds_expressions(other):
+        if isinstance(other, ExpressionArray):
             return (self * other).sum()
-        decimal = self._model is not None and self._model._decimal
-        shape, positions, values = user_numbers.matrix(other, decimal, "the array in a product")
-        if shape[0 if transposed else -1] != len(self):
+        if isinstance(other, list | tuple) and not isinstance(other, Interval):
+            other = user_numbers.as_array(other, _FACTOR, _reading(self._model))
+        if self._model is None or _holds_expressions(other):
+            # The numbers stay the user's own, until a model says what floats mean.
+            shape, positions, given = user_numbers.stored(other, _FACTOR)
+            size, rows, columns = self._layout(shape, positions, transposed)
+            weights: Iterable[Expression] = map(as_expression, given)
+        else:
+            shape, positions, values = user_numbers.matrix(other, self._model._decimal, _FACTOR)
+            size, rows, columns = self._layout(shape, positions, transposed)
+            if isinstance(self, VariableArray):
+                terms = Terms.of(size, rows, self._indices[columns], values)
+                return (LinearSum if len(shape) == 1 else FormulaArray)(self._model, terms)
+            weights = _constants(values)
+        sums = _weighted_sums(size, rows, columns, weights, self._entries())
+        return sums[0] if len(shape) == 1 else _array_of(sums, self._model)
+
+    def _layout(
+        self, shape: user_numbers.Shape, positions: Ints, transposed: bool
+    ) -> tuple[int, Ints, Ints]:
+        """The number of sums in a product, and for each weight its sum and the entry it meets."""
+        if len(shape) not in (1, 2) or shape[0 if transposed else -1] != len(self):
             raise InputError(f"an array of shape {shape} cannot multiply {len(self)} expressions")
         if len(shape) == 1:
-            size, rows, columns = 1, np.zeros_like(positions), positions
-        else:
-            size, (rows, columns) = shape[0], np.divmod(positions, max(1, shape[1]))
-            if transposed:
-                size, rows, columns = shape[1], columns, rows
-        if isinstance(self, VariableArray) and self._model is not None:
-            terms = Terms.of(size, rows, self._indices[columns], values)
-            if len(shape) == 1:
-                return LinearSum(self._model, terms)
-            return FormulaArray(self._model, terms)
-        entries = self._entries()
-        sums = _sums(size, rows, values, [entries[column] for column in columns.tolist()])
-        return sums[0] if len(shape) == 1 else FormulaArray(self._model, sums)
+            return 1, np.zeros_like(positions), positions
+        rows, columns = np.divmod(positions, max(1, shape[1]))
+        return (shape[1], columns, rows) if transposed else (shape[0], rows, columns)
 
 
 class FormulaArray(ExpressionArray):
@@ -159,11 +176,11 @@ def combine_arrays(op: Op, left: Any, right: Any) -> Any:
     sizes = [_length(operand) for operand in (left, right) if not is_scalar(operand)]
     if sizes[0] != sizes[-1]:
         raise InputError(f"arrays of {sizes[0]} and {sizes[-1]} entries cannot be combined")
-    model = common_model(getattr(left, "_model", None), getattr(right, "_model", None))
+    model = common_model(_model_of(left), _model_of(right))
     terms = None if model is None else _combine_terms(op, left, right, model, sizes[0])
     if terms is not None:
         return FormulaArray(model, terms)
-    pairs = zip(_each(left, sizes[0]), _each(right, sizes[0]), strict=True)
+    pairs = zip(_each(left, sizes[0], model), _each(right, sizes[0], model), strict=True)
     return _array_of([combine(op, first, second) for first, second in pairs])
 
 
@@ -173,7 +190,17 @@ def transform_array(op: Op, operand: Any) -> ExpressionArray:
     linear = operand._linear() if isinstance(operand, ExpressionArray) else None
     if op == Op.NEG and linear is not None:
         return FormulaArray(operand._model, -linear)
-    return _array_of([transform(op, entry) for entry in _each(operand, _length(operand))])
+    return _array_of([transform(op, entry) for entry in _each(operand, _length(operand), None)])
+
+
+def as_vector(operand: Any) -> ExpressionArray:
+    """A vector of expressions, numbers or intervals, as one of expressions."""
+    if isinstance(operand, ExpressionArray):
+        return operand
+    vector = _array_of(list(map(as_expression, _each(operand, _length(operand), None))))
+    if vector._model is not None and all(isinstance(entry, Variable) for entry in vector):
+        return VariableArray(vector._model, np.array([entry._left for entry in vector]))
+    return vector
 
 
 def expand(model: Model, terms: Terms) -> list[Expression]:
@@ -181,7 +208,7 @@ def expand(model: Model, terms: Terms) -> list[Expression]:
     terms.spend()
     columns = terms.columns.tolist()
     factors = [None if column == ONE else model._variable(column) for column in columns]
-    return _sums(terms.size, terms.rows, terms.coefficients, factors)
+    return _sums(terms.size, terms.rows, _constants(terms.coefficients), factors)
 
 
 def _combine_terms(op: Op, left: Any, right: Any, model: Model, size: int) -> Terms | None:
@@ -213,64 +240,92 @@ def _data(operand: Any, model: Model, size: int) -> Ranges:
     return data
 
 
-def _sums(size: int, rows: Ints, coefficients: Ranges, factors: list[Any]) -> list[Expression]:
+def _constants(data: Ranges) -> Iterator[Expression]:
+    for entry, uncertain in enumerate(data.uncertain.tolist()):
+        value = Interval(data.low[entry], data.high[entry]) if uncertain else data.low[entry]
+        yield Formula(Op.CONSTANT, value, 0, None)
+
+
+def _sums(
+    size: int, rows: Ints, weights: Iterable[Expression], factors: list[Any]
+) -> list[Expression]:
     products: list[list[Expression]] = [[] for _ in range(size)]
-    uncertain = coefficients.uncertain.tolist()
-    for entry, (row, factor) in enumerate(zip(rows.tolist(), factors, strict=True)):
-        value: Any = coefficients.low[entry]
-        if uncertain[entry]:
-            value = Interval(value, coefficients.high[entry])
-        constant = Formula(Op.CONSTANT, value, 0, None)
-        products[row].append(constant if factor is None else constant * factor)
+    for row, weight, factor in zip(rows.tolist(), weights, factors, strict=True):
+        products[row].append(weight if factor is None else weight * factor)
     return [_total(row) for row in products]
+
+
+def _weighted_sums(
+    size: int, rows: Ints, columns: Ints, weights: Iterable[Expression], entries: list[Expression]
+) -> list[Expression]:
+    """A matrix times the entries. An entry that a row gives no weight must still be defined."""
+    sums = _sums(size, rows, weights, [entries[column] for column in columns.tolist()])
+    width = max(1, len(entries))
+    rows, columns = np.divmod(np.unique(rows * width + columns), width)
+    omitted = np.flatnonzero(np.bincount(columns, minlength=len(entries)) < size)
+    partial = omitted[may_be_undefined([entries[column] for column in omitted.tolist()])]
+    if len(partial):
+        # All rows share one term, so that a sparse product stays small.
+        zero = _total([0 * entries[column] for column in partial.tolist()])
+        counts = np.bincount(rows[np.isin(columns, partial)], minlength=size)
+        for row in np.flatnonzero(counts < len(partial)).tolist():
+            sums[row] = sums[row] + zero
+    return sums
 
 
 def _total(entries: list[Expression]) -> Expression:
     return sum(entries[1:], entries[0]) if entries else as_expression(0)
 
 
-def _array_of(entries: list[Expression]) -> ExpressionArray:
-    model = None
+def _array_of(entries: list[Expression], model: Model | None = None) -> ExpressionArray:
     for entry in entries:
+        if not isinstance(entry, Expression):
+            raise InputError(f"each entry of {_ARRAY} must be a single number or expression")
         model = common_model(model, entry._model)
     return FormulaArray(model, entries)
 
 
+def _model_of(operand: Any) -> Model | None:
+    return operand._model if isinstance(operand, Expression | ExpressionArray) else None
+
+
+def _reading(model: Model | None) -> bool | None:
+    return None if model is None else model._decimal
+
+
 def _is_operand(value: Any) -> bool:
-    return (
-        is_scalar(value) or isinstance(value, list | tuple | range) or hasattr(value, "__array__")
+    if is_scalar(value) or isinstance(value, list | tuple | range):
+        return True
+    return not isinstance(value, Constraint) and (
+        hasattr(value, "__array__") or user_numbers.is_sparse(value)
     )
 
 
 def _holds_expressions(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype == object and any(isinstance(entry, Operand) for entry in value.flat)
-    if isinstance(value, list | tuple):
-        return any(isinstance(entry, Operand) for entry in value)
-    return isinstance(value, Operand)
+    if isinstance(value, Operand):
+        return True
+    if isinstance(value, Interval) or user_numbers.is_sparse(value):
+        return False
+    array = user_numbers.as_array(value, _ARRAY)
+    return array.dtype == object and any(isinstance(entry, Operand) for entry in array.flat)
 
 
 def _length(operand: Any) -> int:
     if isinstance(operand, ExpressionArray):
         return len(operand)
-    if isinstance(operand, Interval):
-        return _length(operand.upper if is_scalar(operand.lower) else operand.lower)
-    shape = user_numbers.as_array(operand, "an array in an expression").shape
+    shape = user_numbers.shape_of(operand, _ARRAY)
     if len(shape) != 1:
         raise InputError(f"an array of shape {shape} is not a vector; @ multiplies by a matrix")
     return int(shape[0])
 
 
-def _each(operand: Any, size: int) -> list[Any]:
+def _each(operand: Any, size: int, model: Model | None) -> list[Any]:
+    """A repeated Interval stays an Interval, so that each entry gets its own unknown."""
     if is_scalar(operand):
         return [operand] * size
-    if _length(operand) != size:
-        raise InputError(f"arrays of {size} and {_length(operand)} entries cannot be combined")
-    if isinstance(operand, Interval):
-        return list(map(Interval, _each(operand.lower, size), _each(operand.upper, size)))
     if isinstance(operand, ExpressionArray):
         return operand._entries()
-    return list(user_numbers.as_array(operand, "an array in an expression"))
+    return list(user_numbers.entries_of(operand, _ARRAY, _reading(model)))
 
 
 def _chosen(entries: Ints, index: Any) -> Ints:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "ipm")
 EXACT_OPTIONS = ("epsilon", "relative_epsilon", "uncertainty")
+FLOAT_OPTIONS = ("time_limit", "tolerance", "precision")
 
 _MAX_BITS = 4096  # room for any double
 # Bounded, so that no text takes long to read.
@@ -44,10 +45,9 @@ class Options:
     max_boxes: int | None = None  # a search ends, with a cover, when it has this many
 
     def __post_init__(self) -> None:
-        for name in ("time_limit", "tolerance", "precision"):
-            value = getattr(self, name)
-            if value is not None and not (isinstance(value, Real) and float(value) >= 0):
-                raise InputError(f"{name} must be a number that is at least 0, not {value!r}")
+        for name in FLOAT_OPTIONS:
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _float(value, name))
         if self.tolerance == math.inf:
             raise InputError("tolerance must be finite")
         if self.precision == math.inf:
@@ -57,7 +57,9 @@ class Options:
             isinstance(cap, bool) or not (isinstance(cap, Integral) and 1 <= int(cap) < 2**63)
         ):
             raise InputError(f"max_boxes must be a whole number from 1 to 2^63 - 1, not {cap!r}")
-        if self.method not in METHODS:
+        if self.max_boxes is not None:
+            object.__setattr__(self, "max_boxes", int(self.max_boxes))
+        if not isinstance(self.method, str) or self.method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
         for name in EXACT_OPTIONS:
             object.__setattr__(self, name, _fraction(getattr(self, name), name))
@@ -88,6 +90,16 @@ def parse_exact(text: str, name: str) -> Fraction:
         with suppress(ValueError, ZeroDivisionError):
             return Fraction(text)
     raise InputError(f"{name} must be a number such as 0.1, 1e-3 or 1/3, not {text[:40]!r}")
+
+
+def _float(value: object, name: str) -> float:
+    """A plain float, since a NumPy scalar would bring its own precision into the solvers."""
+    try:
+        if isinstance(value, Real) and float(value) >= 0:
+            return float(value)
+    except OverflowError:
+        raise InputError(f"{name} has a magnitude above 1.8e308") from None
+    raise InputError(f"{name} must be a number that is at least 0, not {value!r}")
 
 
 def _fraction(value: object, name: str) -> Fraction:

@@ -48,14 +48,14 @@ def linprog(
     The arguments and fields are SciPy's. `status` and the Result in `proved` are proved, and the
     other numbers are approximate. With `floats="decimal"`, 0.1 means 1/10.
     """
-    keywords, costs = arguments.keywords_of(method, options), arguments.vector(c, "c")
+    keywords, model = arguments.keywords_of(method, options), Model(floats=floats)
+    costs = arguments.vector(c, "c", model._decimal)
     if not len(costs):
         raise InputError("c must have at least one entry")
     if x0 is not None and len(arguments.vector(x0, "x0")) != len(costs):
         raise InputError(f"x0 must have {len(costs)} entries, as c has")
     if not (callback is None or callable(callback)):
         raise InputError(f"callback must be a function, not {type(callback).__name__}")
-    model = Model(floats=floats)
     x = arguments.add_variables(model, len(costs), bounds, integrality)
     first = len(model._problem().rows)
     second = first + arguments.add_rows(model, x, A_ub, b_ub, "ub")
