@@ -1,9 +1,11 @@
 """The one door for users' numbers and arrays: all are copied, and none is rounded."""
 
+import copy
 import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from numbers import Integral, Rational
 from typing import Any
 
@@ -74,7 +76,7 @@ def snapshot(data: Any, place: str) -> Any:
         items = [snapshot(item, place) for item in data]
         return items if isinstance(data, list) else tuple(items)
     if is_sparse(data):
-        return data.copy()
+        return copy.deepcopy(data)  # its own `copy` may convert the entries
     if not hasattr(data, "__array__"):
         return data
     array = as_array(data, place)
@@ -143,6 +145,11 @@ def stored(data: Any, place: str) -> tuple[Shape, Ints, NDArray[Any]]:
 
     The values are still the user's own. A sparse array may give a position more than once.
     """
+    if is_sparse(data) and getattr(data, "format", None) == "lil":  # tocoo rounds a long double
+        rows = np.repeat(np.arange(data.shape[0]), list(map(len, data.rows)))
+        columns = np.fromiter(chain.from_iterable(data.rows), dtype=np.int64)
+        values = np.fromiter(chain.from_iterable(data.data), dtype=data.dtype)
+        return data.shape, rows * data.shape[1] + columns, values
     if is_sparse(data):
         entries = data.tocoo()
         positions = np.ravel_multi_index(entries.coords, entries.shape) if entries.nnz else []

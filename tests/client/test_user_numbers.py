@@ -118,6 +118,18 @@ def test_a_sparse_vector_adds_its_repeats_exactly(floats, total):
     assert (-inf, {"x[1]": 1}, total) in rows(model)
 
 
+@pytest.mark.parametrize("form", ["coo", "csr", "csc", "lil", "dok", "dia", "bsr"])
+@pytest.mark.parametrize("number", [np.longdouble("0.1"), np.uint64(2**64 - 3)])
+def test_every_sparse_format_keeps_a_long_number(form, number):
+    data = sparse.coo_array(np.array([[0, number]], dtype=type(number))).asformat(form)
+    model = Model()
+    x = model.variables("x", 2)
+    model.add(data @ x <= 1)
+    model.add(Interval(data, data) @ x <= 1)
+    value = F(*number.item().as_integer_ratio())
+    assert rows(model) == [(-inf, {"x[1]": value}, 1)] * 2
+
+
 def test_a_list_may_hold_an_infinite_side():
     model = Model()
     model.add(model.variables("x", 2) <= [F(1, 3), inf])
