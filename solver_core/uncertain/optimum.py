@@ -20,7 +20,7 @@ from solver_core.uncertain.ends import Ends, search_ends
 from solver_core.uncertain.region import Means, Region
 from solver_core.uncertain.search import Search
 
-_DOMAINS_EFFORT = 2e7  # for domains that need not be tight
+_DOMAINS_EFFORT = 4e8  # for domains that need not be tight
 _SOMETIMES_UNBOUNDED = "The objective is unbounded for some costs in the range."
 _NO_INNER = "There is no inner box: none was found around the proved point."
 _FLAT_INNER = (

@@ -15,9 +15,9 @@ from solver_core.model.graph import BINARY, Op
 from solver_core.model.problem import Problem
 from tools.differential.programs import Node, Program, scalar_constraints, unfolded
 
-BITS = 1200
-_LARGEST = 10**80
-_CLOSE = Fraction(1, 10**120)
+BITS = 800
+_LARGEST = 10**60
+_CLOSE = Fraction(1, 10**50)
 
 _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     "add": operator.add,

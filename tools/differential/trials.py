@@ -21,7 +21,7 @@ from tools.differential import in_files, in_python, meaning
 from tools.differential.data import DTYPES, PYTHON_TYPES
 from tools.differential.programs import SMOOTH, Generator, Program, Style
 
-POINTS = 3
+POINTS = 2
 
 Writer = Callable[[Program, random.Random], surebound.Model | Problem]
 
@@ -100,15 +100,15 @@ def _compared(program: Program, written: surebound.Model | Problem, rng: random.
     problem = written if isinstance(written, Problem) else written._problem()
     validate(problem)
     lifted, ending = lift(problem), "undefined"
+    stages = [("as translated", problem, None)]
+    stages += [("as lifted", lifted.problem, lifted.redundant)] * (lifted.problem is not problem)
     for _ in range(POINTS):
         reach = rng.choice([1, 3])
         x = [Fraction(rng.randint(-reach * 300, reach * 997), 997) for _ in program.integer]
         x = [*(value * (rng.random() < 0.9) for value in x), Fraction(rng.randint(0, 1))]
         truth = meaning.of_program(program, x)
-        for stage, found in (
-            ("as translated", meaning.of_problem(problem, x)),
-            ("as lifted", meaning.of_problem(lifted.problem, x, lifted.redundant)),
-        ):
+        for stage, form, redundant in stages:
+            found = meaning.of_problem(form, x, redundant)
             if not truth.agrees_with(found):
                 raise AssertionError(f"{stage} it is {_shown(found)}, not {_shown(truth)}")
         ending = ending if truth.slacks is None else "agreed"

@@ -228,6 +228,8 @@ def _most_promising(ends: Ends, count: float) -> Ints:
 
 
 def _swept(shared: _Shared, chunk: _Chunk, budget: Budget) -> _Chunk:
-    first, allowances, programs, verdicts, ends, basis, earlier, manner = chunk
-    outputs = allowances, programs, verdicts, ends, basis
-    return chunk._replace(trails=_simplex.sweep(*shared, earlier, manner, first, *outputs, budget))
+    inputs = *shared, chunk.trails, chunk.manner, chunk.first
+    trails = _simplex.sweep(
+        *inputs, chunk.allowances, chunk.programs, chunk.verdicts, chunk.ends, chunk.basis, budget
+    )
+    return chunk._replace(trails=trails)

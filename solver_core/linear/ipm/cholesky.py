@@ -242,7 +242,7 @@ def _cholesky(lower: Floats, sizes: Floats) -> Floats:
         diagonal += lift * sizes
         if len(lower) > _LONG_CALL:
             with suppress(np.linalg.LinAlgError):
-                return np.linalg.cholesky(lower.T, upper=True).T
+                return np.asarray(np.linalg.cholesky(lower.T, upper=True).T, dtype=float)
         else:
             factor: Floats
             factor, failed = lapack.dpotrf(lower, lower=1, clean=0)
