@@ -167,6 +167,7 @@ class ConstraintsBlock:
             local[name] = self._value(statement.right, local)
             self._abbreviations.setdefault(name, statement.line)
             return
+        literals = interpreter.literals
         left = self._value(statement.left, local)
         if statement.kind == "integer":
             interpreter.spend(math.prod(shape_of(left)))
@@ -178,7 +179,7 @@ class ConstraintsBlock:
         interpreter.scalars.in_set = False
         interpreter.scalars.line = statement.line
         if statement.kind != "for":
-            self._relate(left, statement.kind, right)
+            self._relate(statement, left, right, local, interpreter.literals > literals)
             return
         steps = sum(inner.steps for inner in statement.body) + len(local) // 100
         for count in interpreter.counted(left, right, steps):
@@ -198,7 +199,10 @@ class ConstraintsBlock:
         step, name, _ = statement.left[0]
         return name if step is Step.LOAD and not self._interpreter.knows(name, local) else None
 
-    def _relate(self, left: Value, kind: str, right: Value) -> None:
+    def _relate(
+        self, statement: _Statement, left: Value, right: Value, local: Scope, has_literals: bool
+    ) -> None:
+        interpreter, kind = self._interpreter, statement.kind
         lefts, rights = entries(left), entries(right)
         shapes = {shape_of(left), shape_of(right)}
         if len(shapes) > 1:
@@ -207,8 +211,16 @@ class ConstraintsBlock:
             if not spreads or (kind == "in" and isinstance(right, np.ndarray)):
                 sides = f"{described(shape_of(left))} with {described(shape_of(right))}"
                 raise InputError(f"cannot compare {sides}{arrays.comma_hint(*shapes)}")
-            lefts, rights = lefts * len(rights), rights * len(lefts)
-        self._interpreter.spend(5 * (len(lefts) - 1))
+        count = max(len(lefts), len(rights))
+        interpreter.spend(5 * (count - 1))
+        if not has_literals:
+            lefts, rights = lefts * (count // len(lefts)), rights * (count // len(rights))
+        elif len(lefts) < count:
+            lefts = interpreter.broadcast(lefts[0], count, statement.left, local)
+        elif len(rights) < count:
+            interpreter.scalars.in_set = kind == "in"
+            rights = interpreter.broadcast(rights[0], count, statement.right, local)
+            interpreter.scalars.in_set = False
         for one, other in zip(lefts, rights, strict=True):
             if kind == "in":
                 self._model.confine(one, other)

@@ -38,6 +38,25 @@ _BINARY = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "^": Op.POW}
 _PRECEDENCE = {Op.ADD: 1, Op.SUB: 1, Op.MUL: 2, Op.DIV: 2, Op.NEG: 3, Op.POW: 4}
 
 
+def operand_before(code: Code, end: int) -> Code:
+    """The instructions of the one value that lies on top of the stack before `code[end]`."""
+    start, missing = end, 1
+    while missing:
+        start -= 1
+        missing += _operand_count(*code[start][:2]) - 1
+    return code[start:end]
+
+
+def _operand_count(step: Step, argument: Any) -> int:
+    if step in (Step.PUSH, Step.LOAD):
+        return 0
+    if step in (Step.NEGATE, Step.TRANSPOSE):
+        return 1
+    if step is Step.APPLY:
+        return int(argument) + 1
+    return int(argument[0]) if step is Step.JOIN else 2
+
+
 class ExpressionParser:
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens

@@ -15,8 +15,8 @@ import numpy as np
 from solver_core.formats.limits import Limits
 from solver_core.formats.minibex import arrays
 from solver_core.formats.minibex.arrays import Shape, Value, array_of, described, operand, shape_of
-from solver_core.formats.minibex.expressions import Code, Step
-from solver_core.formats.minibex.scalars import Depends, Node, Scalar, Scalars
+from solver_core.formats.minibex.expressions import Code, Step, operand_before
+from solver_core.formats.minibex.scalars import Depends, Node, Scalar, Scalars, Span
 from solver_core.formats.source import quoted
 from solver_core.model.errors import InputError
 from solver_core.model.graph import UNARY, Op
@@ -49,6 +49,7 @@ class Interpreter:
         self.scalars = Scalars()
         self.declared: Scope = {}
         self.before_call: Callable[[Function, Scope], None] = lambda *_: None
+        self.literals = 0  # how many interval literals have been evaluated
         self._limits = limits
         self._steps = 0
         self._depth = 0
@@ -56,14 +57,18 @@ class Interpreter:
     def run(self, code: Code, local: Scope) -> Value:
         scalars = self.scalars
         stack: list[Any] = []
-        for step, argument, scalars.line in code:
+        literals = self.literals
+        for at, (step, argument, scalars.line) in enumerate(code):
             if step is Step.PUSH:
                 stack.append(argument)
             elif step is Step.LOAD:
                 stack.append(self._lookup(argument, local))
             elif step is Step.BINARY:
-                right = operand(stack.pop())
-                stack[-1] = self._binary(argument, operand(stack[-1]), right)
+                right, left = operand(stack.pop()), operand(stack[-1])
+                if self.literals > literals and _is_scaling(argument, left, right):
+                    stack[-1] = self._scaled(left, right, code, at, local)
+                else:
+                    stack[-1] = self._binary(argument, left, right)
             elif step is Step.APPLY:
                 stack[-argument - 1 :] = [self._apply(stack[-argument - 1], stack[-argument:])]
             elif step is Step.NEGATE:
@@ -79,6 +84,26 @@ class Interpreter:
             else:
                 stack[-2:] = [self._on_pair(step, argument, stack[-2], stack[-1], local)]
         return operand(stack[0])
+
+    def broadcast(self, value: Scalar, count: int, code: Code, local: Scope) -> list[Scalar]:
+        """The value of `code` for each of `count` entries.
+
+        Running the code again makes each literal a new unknown, and leaves each name the same one.
+        """
+        parts = (
+            (value.low, value.high) if isinstance(value, Span) and self.scalars.in_set else (value,)
+        )
+        if count == 1 or not any(map(_may_be_uncertain, parts)):
+            return [value] * count
+        literals, line, values = self.literals, self.scalars.line, [value]
+        while len(values) < count:
+            self.spend(len(code))
+            values.append(arrays.scalar(self.run(code, local), "this value"))
+            self.scalars.line = line
+            if self.literals == literals:
+                return [value] * count
+            self.afford((count - len(values)) * len(code))
+        return values
 
     def spend(self, steps: int) -> None:
         """Called before the work, so that a huge loop is refused at once."""
@@ -129,6 +154,7 @@ class Interpreter:
         if step is Step.RANGE:
             return slice(left, right)
         if step is Step.INTERVAL:
+            self.literals += 1
             return self.scalars.span(
                 *(arrays.scalar(e, "an interval's end") for e in (left, right))
             )
@@ -186,6 +212,18 @@ class Interpreter:
         self.spend(value.size)
         return array_of((self.scalars.unary(Op.NEG, entry) for entry in value.flat), value.shape)
 
+    def _scaled(self, left: Value, right: Value, code: Code, at: int, local: Scope) -> Value:
+        """An array and a scalar that may hold literals, joined by the operator `code[at]`."""
+        shape = shape_of(left if isinstance(left, np.ndarray) else right)
+        count, right_code = math.prod(shape), operand_before(code, at)
+        self.spend(count + len(right_code))
+        lefts, rights = arrays.entries(left), arrays.entries(right)
+        if isinstance(left, np.ndarray):
+            rights = self.broadcast(rights[0], count, right_code, local)
+        else:
+            lefts = self.broadcast(left, count, operand_before(code, at - len(right_code)), local)
+        return array_of(map(partial(self.scalars.binary, code[at][1]), lefts, rights), shape)
+
     def _binary(self, op: Op, left: Value, right: Value) -> Value:
         apply = partial(self.scalars.binary, op)
         if not isinstance(left, np.ndarray) and not isinstance(right, np.ndarray):
@@ -208,6 +246,16 @@ class Interpreter:
         hint = ": a dot product is x'*y" if op is Op.MUL else ""
         hint = hint or arrays.comma_hint(shape_of(left), shape_of(right))
         raise InputError(f"this operator cannot join {sizes}{hint}")
+
+
+def _is_scaling(op: Op, left: Value, right: Value) -> bool:
+    if isinstance(left, np.ndarray):
+        return op in (Op.MUL, Op.DIV) and not isinstance(right, np.ndarray)
+    return op is Op.MUL and isinstance(right, np.ndarray)
+
+
+def _may_be_uncertain(value: Scalar) -> bool:
+    return isinstance(value, Span) or (isinstance(value, Node) and value.depends != Depends.NOTHING)
 
 
 def _indexable(value: object) -> arrays.Array:

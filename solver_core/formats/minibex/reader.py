@@ -123,7 +123,7 @@ class _Reader:
         count, line = math.prod(sizes), self._scalars.line
         if sizes:
             self._interpreter.spend(count * _STEPS_PER_VARIABLE)
-        domain = self._domain(name)
+        domain = self._domain(name, sizes)
         self._scalars.line = line
         if not sizes:
             return self._model.add_variable(name, arrays.scalar(domain, "a scalar's domain"))
@@ -135,7 +135,7 @@ class _Reader:
         nodes = map(self._model.add_variable, (f"{name}({place})" for place in places), domains)
         return arrays.array_of(nodes, _shape(sizes))
 
-    def _domain(self, name: str) -> Value:
+    def _domain(self, name: str, sizes: Shape) -> Value:
         tokens, listed = self._tokens, self._listed_without_domain
         if not tokens.accept("in"):
             listed.append(name)
@@ -145,7 +145,12 @@ class _Reader:
             tokens.warn(tokens.line, cause)
             listed.clear()
         self._scalars.in_set = True
-        domain = self._value(self._expression())
+        code = self._expression()
+        domain = self._value(code)
+        # An end may hold a literal, as in `x[2] in [0, [1, 2]]`.
+        if math.prod(sizes) > 1 and not isinstance(domain, np.ndarray):
+            each = self._interpreter.broadcast(domain, math.prod(sizes), code, {})
+            domain = arrays.array_of(each, _shape(sizes))
         self._scalars.in_set = False
         return domain
 

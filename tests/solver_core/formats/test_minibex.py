@@ -119,6 +119,43 @@ def test_uncertain_data(constraints, constants, unknowns):
     assert problem.graph.constants.uncertain.sum() == unknowns
 
 
+@pytest.mark.parametrize(
+    ("constraint", "unknowns"),
+    [
+        ("v = [1, 2];", 3),
+        ("[1, 2] >= v;", 3),
+        ("v = 2*sin([1, 2]) + x;", 3),
+        ("v = k + [0, 1];", 4),
+        ("[1, 2]*v = 0;", 3),
+        ("v*[1, 2] = 0;", 3),
+        ("v/(k + [1, 2]) = 0;", 4),
+        ("-[1, 2]*(v + v)' = [3, 4];", 6),
+        ("(v(1) + sum(i = 1:2, [0, i]))*(x; x; x) = v;", 6),
+        ("v = noisy(x);", 3),
+        ("v in [0, [1, 2]];", 3),
+        ("v in [1, 2];", 0),
+        ("v = k;", 1),
+        ("[1, 2]*x*0 + (k*v)'*v = 0;", 2),
+        ("t = [1, 2]; t*v = t;", 1),
+        ("scaled([1, 2], v) = 0;", 1),
+    ],
+)
+def test_a_broadcast_literal_is_new_in_each_entry_and_a_name_is_not(constraint, unknowns):
+    functions = "function noisy(a) return a + [0, 1]; end function scaled(a, w[3]) return a*w; end"
+    problem, _ = load(system(constraint, "x; v[3];", "k in [1, 2];", functions))
+    assert problem.graph.constants.uncertain.sum() == unknowns
+
+
+def test_declarations_broadcast_literals_too():
+    problem, _ = load(system("v = c;", "v[2] in [0, [1, 2]];", "c[2] = [1, 2]*(1; 3);"))
+    assert problem.graph.constants.uncertain.sum() == 4
+
+
+def test_a_broadcast_keeps_the_order_of_its_operands():
+    problem, _ = load(system("v/[2, 4] = 0; [1, 2] <= v;", "v[2];"))
+    assert np.allclose(ranges_at(problem, 4, 8), [(1, 2), (2, 4), (-3, -2), (-7, -6)])
+
+
 def test_an_uncertain_value_with_an_irrational_end():
     [found] = ranges_at(load(system("[1, pi] * x = 0;"))[0], 1, 0)
     assert found == pytest.approx((1, math.pi))
