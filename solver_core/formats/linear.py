@@ -53,11 +53,10 @@ class LinearText:
             ),
         )
 
-    def check_names(self, variable: Callable[[str], object], row: Callable[[str], object]) -> None:
-        """The arguments tell whether a name is legal."""
-        for kind, names, legal in (
-            ("variable", self.problem.variables.names, variable),
-            ("constraint", self.problem.rows.names, row),
+    def check_names(self, legal: Callable[[str], bool]) -> None:
+        for kind, names in (
+            ("variable", self.problem.variables.names),
+            ("constraint", self.problem.rows.names),
         ):
             for name in names:
                 if not (name.isprintable() and legal(name)):

@@ -69,6 +69,11 @@ def quoted(word: str) -> str:
     return repr(word if len(word) <= 60 else word[:57] + "...")
 
 
+def more_like_it(count: int) -> str:
+    """The end of a warning that names the first of `count` cases."""
+    return f" (and {count - 1} more like it)" if count > 1 else ""
+
+
 def _unpack(data: bytes, name: str, limits: Limits) -> bytes:
     gzipped = data.startswith(b"\x1f\x8b")
     if gzipped or re.match(rb"BZh[1-9]", data):

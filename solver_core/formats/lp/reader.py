@@ -9,10 +9,14 @@ from itertools import repeat
 import numpy as np
 
 from solver_core.formats.conventions import is_placeholder, title_in
+from solver_core.formats.glpk import commented_constant
+from solver_core.formats.large_bounds import READ_AS_FINITE, infinite_elsewhere
 from solver_core.formats.literals import OUT_OF_RANGE
+from solver_core.formats.lookalikes import warn_of_lookalikes
+from solver_core.formats.lp.notes import with_notes_applied
 from solver_core.formats.lp.scanner import Scanner, Sides
 from solver_core.formats.mps.words import Lines, repeats, replaced
-from solver_core.formats.source import LineError, Source, quoted
+from solver_core.formats.source import LineError, Source, more_like_it, quoted
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.numbers import Numbers, Ranges, representable
 from solver_core.model.problem import Objective, Problem, Rows, Switches, Variables
@@ -25,8 +29,9 @@ _DOUBTFUL_NAME = re.compile(r"inf|infinity|nan|.*/[0-9.]+", re.IGNORECASE)
 def read_lp(source: Source) -> Problem:
     scanner = Scanner(source)
     scanner.scan()
-    variables = _variables(scanner)
-    rows, columns, values = _entries(scanner)
+    terms = np.array(scanner.columns, dtype=np.int32)
+    variables = _variables(scanner, terms)
+    rows, columns, values = _entries(scanner, terms)
     count = len(scanner.labels)
 
     constant = np.flatnonzero(columns < 0)
@@ -44,16 +49,42 @@ def read_lp(source: Source) -> Problem:
         Ranges.exactly(lower),
         Ranges.exactly(upper),
     )
+    _warn_of_rows(scanner, matrix)
     objective = None
     if scanner.maximize is not None:
         entries = np.flatnonzero((rows == 0) & (columns >= 0))
         costs = replaced(_filled(len(variables), 0), columns[entries], values.take(entries))
-        offset = constants.take(np.array([0]))
+        offset = _objective_constant(source, constants.take(np.array([0])))
         objective = Objective(scanner.maximize, Ranges.exactly(costs), Ranges.exactly(offset))
         if is_placeholder(scanner.labels[0] or "", objective):
             objective = None
     name, switches = title_in(source, b"\\"), _switches(scanner, variables)
-    return Problem(variables, matrix, objective=objective, name=name, switches=switches)
+    problem = Problem(variables, matrix, objective=objective, name=name, switches=switches)
+    return with_notes_applied(problem, source)
+
+
+def _objective_constant(source: Source, written: Numbers) -> Numbers:
+    if not (comment := commented_constant(source)):
+        return written
+    constant, line = comment
+    if written.values.any():  # GLPK never writes both, so someone has restored it by hand
+        source.warning(line, "the objective has its own constant, so GLPK's comment is ignored")
+        return written
+    source.warning(line, "GLPK's comment gives the objective's constant; other readers ignore it")
+    return Numbers.of([constant])
+
+
+def _warn_of_rows(scanner: Scanner, rows: Rows) -> None:
+    def line_of(row: int) -> int:
+        return scanner.line(scanner.row_offsets[row + 1])
+
+    source = scanner.source
+    large = infinite_elsewhere(source, rows.lower.low) | infinite_elsewhere(source, rows.upper.low)
+    if large.any():
+        row = int(large.argmax())
+        cause = f"a side of {quoted(rows.names[row])} {READ_AS_FINITE}"
+        source.warning(line_of(row), cause + more_like_it(int(large.sum())))
+    warn_of_lookalikes(source, "row", rows.names, line_of)
 
 
 def _switches(scanner: Scanner, variables: Variables) -> Switches:
@@ -82,10 +113,9 @@ def _numbers(
         raise scanner.error(offset, cause) from None
 
 
-def _entries(scanner: Scanner) -> tuple[Ints, Ints, Numbers]:
+def _entries(scanner: Scanner, columns: Ints) -> tuple[Ints, Ints, Numbers]:
     """The row, column and sum of the terms of each cell that is not zero, row by row."""
     rows = np.repeat(np.arange(len(scanner.labels)), np.diff([0, *scanner.row_ends]))
-    columns = np.array(scanner.columns, dtype=np.int32)
     words = [word or "1" for word in scanner.coefficients]
     values = _numbers(scanner, words, lambda at: scanner.row_offsets[rows[at]], limiting=False)
     minuses = np.fromiter(map(str.count, scanner.signs, repeat("-")), np.int64, len(words))
@@ -154,19 +184,21 @@ def _row_names(scanner: Scanner) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _variables(scanner: Scanner) -> Variables:
+def _variables(scanner: Scanner, terms: Ints) -> Variables:
+    """`terms` has the column of each term in the objective and the rows."""
     names = tuple(name for name in scanner.variables if name is not None)
     count = len(names)
     lower, upper = _sides(scanner, scanner.bounds, count, 0)
 
-    def among(columns: Sequence[int]) -> Bools:
+    def among(columns: Sequence[int] | Ints) -> Bools:
         return np.bincount(np.array(columns, dtype=np.int64), minlength=count) > 0
 
     def warn(doubtful: Bools, offset_of: Callable[[int], int], cause: str) -> None:
         if doubtful.any():
             column = int(doubtful.argmax())
             line = scanner.line(offset_of(column))
-            scanner.source.warning(line, f"{quoted(names[column])} {cause}")
+            others = more_like_it(int(doubtful.sum()))
+            scanner.source.warning(line, f"{quoted(names[column])} {cause}{others}")
 
     uppers = scanner.bounds[1]
     warn(
@@ -186,5 +218,24 @@ def _variables(scanner: Scanner) -> Variables:
         binary & ((lower.compare(zeros) != 0) | (upper.compare(ones) != 0)),
         scanner.binary.__getitem__,
         "is binary and keeps its tighter bounds; some readers reset them to [0, 1]",
+    )
+    warn(
+        among(list(scanner.kept_uppers)),
+        scanner.kept_uppers.__getitem__,
+        "keeps the upper bound just before `free`, as CBC means it; other readers drop it",
+    )
+    for given, bounds in zip(scanner.bounds, (lower, upper), strict=True):
+        warn(
+            infinite_elsewhere(scanner.source, bounds),
+            given.last_offset,
+            f"has a bound that {READ_AS_FINITE}",
+        )
+    warn(
+        ~among(terms[terms >= 0]) & ~among([column for column, _ in scanner.switches.values()]),
+        scanner.first_offset,
+        "is in no row and not in the objective: is the name misspelt?",
+    )
+    warn_of_lookalikes(
+        scanner.source, "variable", names, lambda column: scanner.line(scanner.first_offset(column))
     )
     return Variables(names, lower, upper, binary | among(list(scanner.general)))

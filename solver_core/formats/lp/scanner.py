@@ -1,6 +1,7 @@
 """Walks through an LP text, and notes its rows, bounds and integers as they are spelt."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 from solver_core.formats.lp import syntax
@@ -35,6 +36,9 @@ class Sides:
         self.values.append("".join(value.split()))
         self.offsets.append(offset)
 
+    def last_offset(self, owner: int) -> int:
+        return self.offsets[-1 - self.owners[::-1].index(owner)]
+
 
 class Columns(dict[str | None, int]):
     """Numbers the variables as they appear. A constant term has the name None and column -1."""
@@ -64,6 +68,7 @@ class Scanner:
         self.general: dict[int, int] = {}  # the offset at which each column is listed
         self.binary: dict[int, int] = {}
         self.switches: dict[int, tuple[int, bool]] = {}  # by row: a column, and its value
+        self.kept_uppers: dict[int, int] = {}  # the offset of each `free` that follows `x <= 5`
         self._has_arrows = "->" in self.text
         self._at = 0
 
@@ -95,6 +100,17 @@ class Scanner:
 
     def error(self, offset: int, cause: str) -> LineError:
         return self.source.error(self.line(offset), cause)
+
+    def first_offset(self, column: int) -> int:
+        """The start of the first row, bound or entry of a list that names the variable."""
+        found = [listed[column] for listed in (self.general, self.binary) if column in listed]
+        found += [
+            side.offsets[side.owners.index(column)] for side in self.bounds if column in side.owners
+        ]
+        found += [self.row_offsets[row] for row, (by, _) in self.switches.items() if by == column]
+        if column in self.columns:
+            found.append(self.row_offsets[bisect_right(self.row_ends, self.columns.index(column))])
+        return min(found)
 
     def _word(self, offset: int) -> int:
         space = syntax.SPACE.match(self.text, offset)
@@ -181,6 +197,7 @@ class Scanner:
         return header
 
     def _bounds(self) -> re.Match[str]:
+        capped = None  # the variable to which the last statement gave only an upper bound
         while True:
             start = self._at
             after: tuple[str, str] | None
@@ -191,11 +208,15 @@ class Scanner:
                 after = (match[5], match[4]) if match[4] else None
             elif match := self._take(syntax.FREE):
                 name, before, after = match[1], ("-inf", "<"), ("inf", "<")
+                if name == capped:  # CBC's way to write (-inf, 5]
+                    after = None
+                    self.kept_uppers[self.variables[name]] = start
             elif (header := self._header()) and ("\n" in header[0] or header.lastgroup == "end"):
                 return header
             else:
                 raise self._unexpected("a bound such as 0 <= x <= 5, x >= 1 or x free")
             self._confine(self.bounds, self.variables[name], start, before, after)
+            capped = name if not before and after and "<" in after[1] else None
 
     def _confine(
         self,

@@ -1,6 +1,7 @@
 """The patterns of the LP format. None backtracks, so a long row costs only its length."""
 
 import re
+from collections.abc import Iterator
 
 # Groups are atomic, never possessive: Python before 3.11.5 matches possessive groups wrongly.
 # Dashes and signs of multiplication are kept out of names, where they would pass unseen.
@@ -28,7 +29,8 @@ _SECTIONS = {
 _KEYWORD = "|".join(f"(?P<{kind}>{spellings})" for kind, spellings in _SECTIONS.items())
 # What follows a name that only looks like a keyword.
 _NO_NAME = rf"(?!{_INSIDE})(?![ \t]*+[:<>=])"
-_ANY_HEADER = rf"(?i:{'|'.join(_SECTIONS.values())}){_NO_NAME}"
+KEYWORDS = "|".join(_SECTIONS.values())
+_ANY_HEADER = rf"(?i:{KEYWORDS}){_NO_NAME}"
 
 _COMPARISON = r"((?><=|=<|>=|=>|==|[<>=]))"
 _VALUE = rf"([-+]?+\s*+(?:{NUMBER}|{INFINITY}(?!{_INSIDE})))"
@@ -57,3 +59,11 @@ BOUNDS = re.compile(
 )
 LISTED = re.compile(rf"\s*+({NAME})(?!\S)")
 SPACE = re.compile(r"\s*+")
+
+
+def comments(pattern: re.Pattern[bytes], text: bytes) -> Iterator[re.Match[bytes]]:
+    """The matches that open a comment. One inside another, as in a model's name, is mere text."""
+    for match in pattern.finditer(text):
+        line_start = text.rfind(b"\n", 0, match.start()) + 1
+        if text.find(b"\\", line_start) == match.start():
+            yield match

@@ -1,41 +1,56 @@
-"""From a linear problem to LP text."""
+"""From a linear problem to LP text that other programs read too."""
 
-import re
 from collections.abc import Iterable, Iterator
 
-from solver_core.formats.conventions import title_comment
+from solver_core.formats.conventions import objective_label, title_comment
 from solver_core.formats.linear import LinearText
-from solver_core.formats.lp import syntax
+from solver_core.formats.lp.names import PortableNames
+from solver_core.formats.lp.notes import name_notes, range_note
+from solver_core.formats.version import FIRST_VERSION, LP_NOTES_VERSION, heading
 from solver_core.model.problem import Problem
 
 _WIDTH = 100  # some readers refuse long lines
-_VARIABLE = re.compile(rf"(?!(?:{syntax.INFINITY}|(?i:nan))\Z)(?!.*[\u2212≤≥]){syntax.NAME}")
-_ROW = re.compile(rf"(?!.*[\u2212≤≥]){syntax.LABEL}")
 
 
 def lp_lines(problem: Problem) -> Iterator[str]:
     model = LinearText.of(problem)
-    model.check_names(_VARIABLE.fullmatch, _ROW.fullmatch)
-    problem = model.problem
-    names, rows = problem.variables.names, problem.rows
+    problem, rows = model.problem, model.problem.rows
+    names, labels = PortableNames(problem.variables.names).spelt, PortableNames(rows.names)
+    # HiGHS refuses `1 <= x + y <= 2`, so the upper side of a range gets a row of its own.
+    upper_labels = {
+        row: labels.new(f"{labels.spelt[row]}_upper")
+        for row, (lower, upper) in enumerate(model.sides)
+        if lower not in (upper, "-inf") and upper != "inf"
+    }
+    notes = [
+        *name_notes("variable", names, problem.variables.names),
+        *name_notes("row", labels.spelt, rows.names),
+        *(range_note(labels.spelt[row], label) for row, label in upper_labels.items()),
+    ]
 
+    yield heading("lp", LP_NOTES_VERSION if notes else FIRST_VERSION)
     yield from title_comment(problem.name, "\\")
     yield "Maximize" if problem.objective and problem.objective.maximize else "Minimize"
     # Zero costs are written too: they keep every variable, and the order.
     constant = [_term(model.offset, "").rstrip()] if model.offset != "0" else []
-    yield from _wrapped([f"{model.objective_label}:", *map(_term, model.costs, names), *constant])
+    label = objective_label(problem.objective, labels.taken)
+    yield from _wrapped([f"{label}:", *map(_term, model.costs, names), *constant])
 
     yield "Subject To"
     terms = list(map(_term, model.coefficients, map(names.__getitem__, rows.columns.tolist())))
     nothing = [f"0 {names[0]}" if names else "0"]
     starts, switches = rows.starts.tolist(), problem.switches.by_constraint()
     for row, (lower, upper) in enumerate(model.sides):
-        before, after = _around(lower, upper)
+        switch = ""
         if row in switches:
             column, value = switches[row]
-            before = f" {names[column]} = {value:d} ->{before}"
+            switch = f" {names[column]} = {value:d} ->"
         body = terms[starts[row] : starts[row + 1]] or nothing
-        yield from _wrapped([f"{rows.names[row]}:{before}", *body[:-1], f"{body[-1]} {after}"])
+        parts = [(labels.spelt[row], _first_side(lower, upper))]
+        if row in upper_labels:
+            parts.append((upper_labels[row], f"<= {upper}"))
+        for label, side in parts:
+            yield from _wrapped([f"{label}:{switch}", *body[:-1], f"{body[-1]} {side}"])
 
     yield "Bounds"
     for name, (lower, upper) in zip(names, model.bounds, strict=True):
@@ -48,6 +63,7 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     if problem.variables.integer.any():
         yield "Generals"
         yield from (f" {names[column]}" for column in problem.variables.integer.nonzero()[0])
+    yield from notes
     yield "End"
 
 
@@ -55,12 +71,10 @@ def _term(number: str, name: str) -> str:
     return f"- {number[1:]} {name}" if number[0] == "-" else f"+ {number} {name}"
 
 
-def _around(lower: str, upper: str) -> tuple[str, str]:
+def _first_side(lower: str, upper: str) -> str:
     if lower == upper:
-        return "", f"= {lower}"
-    if upper == "inf":
-        return "", f">= {lower}"
-    return "" if lower == "-inf" else f" {lower} <=", f"<= {upper}"
+        return f"= {lower}"
+    return f"<= {upper}" if lower == "-inf" and upper != "inf" else f">= {lower}"
 
 
 def _wrapped(pieces: Iterable[str]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import re
 
+from solver_core.formats.lookalikes import warn_of_lookalikes
 from solver_core.formats.source import LineError, Source, quoted
 
 END_OF_FILE = ""
@@ -46,6 +47,8 @@ class Tokens:
                 lower = token.lower()
                 self._tokens.append(lower if lower in KEYWORDS else _SPELLINGS.get(token, token))
                 self._lines.append(line)
+        if not source.text.isascii():
+            self._warn_of_lookalikes()
         self._tokens.append(END_OF_FILE)
         self._lines.append(self._lines[-1] if self._lines else 1)
         self._at = 0
@@ -90,6 +93,13 @@ class Tokens:
             cause += ": write powers with ^"
         # What is missing at the end of a statement belongs to that statement's line.
         return self.source.error(self._lines[self._at - (wanted == "';'")], cause)
+
+    def _warn_of_lookalikes(self) -> None:
+        words = list(filter(is_name, dict.fromkeys(self._tokens)))
+        names = [word.strip('"') for word in words]
+        warn_of_lookalikes(
+            self.source, "name", names, lambda at: self._lines[self._tokens.index(words[at])]
+        )
 
     def warn(self, line: int, cause: str) -> None:
         """Each cause is told once, at its first line."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver_core.formats.large_bounds import READ_AS_FINITE, infinite_elsewhere
 from solver_core.formats.mps.words import Lines, Words, in_first_set, repeats, replaced
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.numbers import Numbers
@@ -41,6 +42,8 @@ def read_variables(lines: Lines, names: Words, marked: Bools) -> Variables:
     sets_lower, sets_upper = ~of_kind(_UP, _UI, _PL), ~of_kind(_LO, _LI, _MI)
     words.refuse(sets_lower & (values.values == np.inf), "the lower bound of {} is +infinity")
     words.refuse(sets_upper & (values.values == -np.inf), "the upper bound of {} is -infinity")
+
+    words.warn(infinite_elsewhere(words.source, values), f"this bound on {{}} {READ_AS_FINITE}")
 
     binary = marked & ~named_by(sets_lower | sets_upper)
     names.warn(binary, "the integer column {} has no bounds, so it is read as [0, 1]")

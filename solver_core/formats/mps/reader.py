@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.formats.conventions import is_placeholder
+from solver_core.formats.glpk import signed_mps
+from solver_core.formats.lookalikes import warn_of_lookalikes
 from solver_core.formats.mps.bounds import read_variables
 from solver_core.formats.mps.fixed import respell
 from solver_core.formats.mps.rows import DeclaredRows
@@ -52,6 +54,11 @@ def _read(source: Source) -> Problem:
         zeros = Numbers.decimals(np.zeros(len(names)))
         costs = replaced(zeros, columns[entries], values.take(entries))
         offset = -right.take(np.array([declared.objective]))
+        if offset.values.any() and signed_mps(source):
+            offset = -offset
+            cause = "GLPK wrote this file, so this RHS is plus the objective's constant"
+            line = declared.objective_rhs_line(sections.rhs)
+            source.warning(line, f"{cause}; other readers take it as minus the constant")
         if sections.negated:
             costs = -costs
         objective = Objective(sections.maximize, Ranges.exactly(costs), Ranges.exactly(offset))
@@ -69,6 +76,10 @@ def _read(source: Source) -> Problem:
         Ranges.exactly(lower.take(kept)),
         Ranges.exactly(upper.take(kept)),
     )
+    warn_of_lookalikes(source, "column", variables.names, names.line)
+    free = np.flatnonzero(~declared.constraining)
+    row_names = (*declared.names[free].strings(), *matrix.names)
+    warn_of_lookalikes(source, "row", row_names, declared.names[np.append(free, kept)].line)
     switches = _switches(sections.indicators, declared, names, variables)
     return Problem(variables, matrix, objective=objective, name=sections.name, switches=switches)
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from solver_core.formats.large_bounds import READ_AS_FINITE, infinite_elsewhere
 from solver_core.formats.literals import OUT_OF_RANGE
 from solver_core.formats.mps.words import Lines, Words, in_first_set, repeats, replaced
 from solver_core.model.arrays import Bools, Ints
@@ -59,6 +60,8 @@ class DeclaredRows:
         harmless = np.where(given.values > 0, kinds == _L, kinds == _G)
         harmless |= (kinds == _N) & (rows != self.objective)
         words.refuse(np.isinf(given.values) & ~harmless, "{} cannot have this infinite RHS")
+        large = infinite_elsewhere(words.source, given)
+        words.warn(large & (kinds != _N), f"the RHS of {{}} {READ_AS_FINITE}")
         right = replaced(Numbers.decimals(np.zeros(len(self.names))), rows, given)
         infinite = Numbers.doubles(np.full(len(right), np.inf))
         lower, upper = (
@@ -75,8 +78,14 @@ class DeclaredRows:
         positive = widths.values > 0
         upward = (kinds == _G) | ((kinds == _E) & positive)
         far = _sums(near, widths.where(upward == positive, -widths), words)
+        large = infinite_elsewhere(words.source, widths) | infinite_elsewhere(words.source, far)
+        words.warn(large & (kinds != _N), f"the range of {{}} {READ_AS_FINITE}")
         lower = replaced(lower, rows, near.where(upward, far))
         return right, lower, replaced(upper, rows, far.where(upward, near))
+
+    def objective_rhs_line(self, rhs: Lines) -> int:
+        words = rhs.pairs()[1]
+        return words.line(int((self.find(words) == self.objective).argmax()))
 
     def _entries(self, lines: Lines, section: str) -> tuple[Words, Ints, Numbers]:
         lines.expect((lines.counts >= 2) & (lines.counts <= 5), "a set name, a row and a number")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.formats.literals import OUT_OF_RANGE, exact_decimal
-from solver_core.formats.source import LineError, Source, quoted
+from solver_core.formats.source import LineError, Source, more_like_it, quoted
 from solver_core.model.arrays import Bools, Ints
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Numbers, representable
@@ -130,7 +130,7 @@ class Words:
         """One warning, at the first doubtful word, for all of them."""
         if count := np.count_nonzero(doubtful):
             index = int(doubtful.argmax())
-            others = f" (and {count - 1} more like it)" if count > 1 else ""
+            others = more_like_it(int(count))
             self.source.warning(self.line(index), cause.format(quoted(self.string(index))) + others)
 
 

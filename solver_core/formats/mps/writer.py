@@ -9,6 +9,7 @@ import numpy as np
 from solver_core.formats.linear import LinearText, check_finite, named
 from solver_core.formats.source import quoted
 from solver_core.formats.spelling import Unwritable, texts
+from solver_core.formats.version import heading
 from solver_core.model.numbers import Numbers, representable
 from solver_core.model.problem import Problem
 
@@ -18,12 +19,13 @@ _NAME_WIDTH, _NUMBER_WIDTH = 8, 12
 
 def mps_lines(problem: Problem) -> Iterator[str]:
     model = LinearText.of(problem)
-    model.check_names(_is_legal, _is_legal)
+    model.check_names(_is_legal)
     problem, title = model.problem, problem.name
     if title and not (_is_legal(title) and title.isprintable() and "  " not in title):
         raise Unwritable(f"the model's name {quoted(title)} is not legal there")
     spaced = _spaced_name(problem)
 
+    yield heading("mps")
     yield f"NAME          {title}".rstrip()
     if problem.objective and problem.objective.maximize:
         yield from ("OBJSENSE", "    MAX")

@@ -114,7 +114,7 @@ def shortened(data):
 @pytest.mark.parametrize("extension", ["lp", "mps"])
 def test_highs_reads_what_is_written(extension, tmp_path):
     by_highs(given := tmp_path / "given.mps")
-    # HiGHS takes a name that starts with "inf" for a number in LP files.
+    # An LP file gives a name that starts with "inf" a stand-in, which HiGHS would write back.
     given.write_text(given.read_text().replace("inf_x", "any_x"))
     write(read(given), ours := tmp_path / f"ours.{extension}")
     model = highspy.Highs()

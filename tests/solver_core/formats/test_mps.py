@@ -107,7 +107,7 @@ def test_ranges_are_exact(kind, width, rhs):
         (["UI b x 9"], (0, 9), True, False),
         (["LO b x -1e30", "UP b x 1e400"], (-INF, INF), False, False),
         (["LO b x -Inf", "UP b x +infinity"], (-INF, INF), False, False),
-        ([f"UP b x {10**30 - 1}"], (0, 10**30 - 1), False, False),
+        ([f"UP b x {10**30 - 1}"], (0, 10**30 - 1), False, True),
         (["UP b x 1", "LO other x 1"], (0, 1), False, True),
         (["LO b x \N{MINUS SIGN}1.5"], (-1.5, INF), False, False),
     ],

@@ -130,7 +130,6 @@ def test_linear_relations_become_rows(extension, rewritten):
         ("pi*x <= 1;", "the constraint 'c1' is not linear"),
         ("[1, 2]*y <= 1;", "the coefficient of 'y' in 'c1' is uncertain"),
         ("x <= 1e30;", "the upper bound of 'c1' is 1e30 or more"),
-        ('"a\\tb": x <= 1;', "the constraint 'a\\tb' has a name"),
     ],
 )
 def test_a_refusal_names_the_item_and_keeps_the_file(constraint, message, extension, tmp_path):
@@ -138,6 +137,11 @@ def test_a_refusal_names_the_item_and_keeps_the_file(constraint, message, extens
     with pytest.raises(InputError, match=re.escape(message) + ".*Minibex"):
         write(minibex(constraint), path)
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_mps_refuses_a_name_that_it_cannot_hold(tmp_path):
+    with pytest.raises(InputError, match=r"the constraint 'a\\tb' has a name.*Minibex"):
+        write(minibex('"a\\tb": x <= 1;'), tmp_path / "m.mps")
 
 
 def test_places_and_formats(tmp_path):
