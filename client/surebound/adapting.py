@@ -13,6 +13,8 @@ from surebound.calls import Question, call
 from surebound.model import Model
 from surebound.result import Result
 
+_SHOWN = 5
+
 
 class Solved(NamedTuple):
     result: Result
@@ -40,3 +42,8 @@ def middle(box: Box) -> Floats:
 def notes_for(result: Result, decimal_advice: str) -> list[str]:
     """The notes, with the way in which this adapter's users ask for decimals."""
     return [note.replace(DECIMAL_ADVICE, decimal_advice) for note in result.notes]
+
+
+def some_of(items: list[str]) -> str:
+    more = f"; and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
+    return "; ".join(items[:_SHOWN]) + more

@@ -11,10 +11,10 @@ from solver_core.lifting import lift
 from solver_core.model.answer import Status
 from solver_core.model.box import Box
 from surebound.adapting import middle
-from surebound.pyomo.translation import Translation
+from surebound.pyomo.translation import Column, Translation
 from surebound.result import Result
 
-_ONLY_LINEAR = "Only a linear program that is solved in this process has multipliers."
+_ONLY_LINEAR = "Only a linear program with no uncertainty, solved in this process, has multipliers."
 
 
 class Loader(SolutionLoader):  # type: ignore[misc]
@@ -24,6 +24,7 @@ class Loader(SolutionLoader):  # type: ignore[misc]
         self._pyomo_model, self._translation = block, translation
         self._point = None if proved.status == Status.UNBOUNDED else proved.point
         self._multipliers = middle(multipliers).tolist() if multipliers else None
+        self.may_lack_multipliers = False  # then there are none, where there would be an error
 
     def get_number_of_solutions(self) -> int:
         return int(self._point is not None)
@@ -33,6 +34,8 @@ class Loader(SolutionLoader):  # type: ignore[misc]
             raise NoSolutionError
         values = ComponentMap()
         for name, column in self._translation.columns.items():
+            if id(column.variable) in self._translation.unused and _is_allowed(column):
+                continue
             lower, upper = self._point[name]
             value = min(max(lower / 2 + upper / 2, lower), upper)
             values[column.variable] = round(value) if column.integer else value
@@ -42,6 +45,8 @@ class Loader(SolutionLoader):  # type: ignore[misc]
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
         if self._multipliers is None:
+            if self.may_lack_multipliers:
+                return {}
             raise NoDualsError(_ONLY_LINEAR)
         problem, constraints = self._translation.model._problem(), self._translation.constraints
         names, duals = problem.constraint_names, dict.fromkeys(constraints.values(), 0.0)
@@ -53,6 +58,8 @@ class Loader(SolutionLoader):  # type: ignore[misc]
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         if self._multipliers is None:
+            if self.may_lack_multipliers:
+                return ComponentMap()
             raise NoReducedCostsError(_ONLY_LINEAR)
         variables = [column.variable for column in self._translation.columns.values()]
         costs = ComponentMap(zip(variables, self._multipliers, strict=False))
@@ -65,3 +72,11 @@ class Loader(SolutionLoader):  # type: ignore[misc]
             self._collect_and_clear_import_suffixes()  # old duals must not pass for new ones
         else:
             super().load_import_suffixes()
+
+
+def _is_allowed(column: Column) -> bool:
+    """Whether the variable's present value is in its domain."""
+    value = column.variable.value
+    if value is None or not column.plain or (column.integer and value % 1):
+        return False
+    return bool(column.lower <= value <= column.upper)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+import warnings
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
@@ -18,7 +19,7 @@ from pyomo.contrib.solver.common.util import (
 )
 
 from solver_core.model.answer import Status, Stop
-from surebound.adapting import notes_for, solve_here
+from surebound.adapting import notes_for, solve_here, some_of
 from surebound.pyomo.loader import Loader
 from surebound.pyomo.servers import connected
 from surebound.pyomo.translation import Translation
@@ -69,14 +70,25 @@ class Surebound(SolverBase):  # type: ignore[misc]
             translation.model.minimize(0)  # one point is wanted, not every solution
         else:
             translation.set_objective(objective)
+        if translation.doubts:
+            proviso = "Surebound's proofs take every value exactly as it is given"
+            warnings.warn(f"{some_of(translation.doubts)}. {proviso}", stacklevel=2)
         if server is None:
             proved, answer = solve_here(translation.model, options)
-            loader = Loader(model, translation, proved, answer.multipliers)
+            # Uncertain rows are rewritten, and the multipliers are then those of other rows.
+            multipliers = None if options.get("uncertainty") else answer.multipliers
+            loader = Loader(model, translation, proved, multipliers)
         else:
             with connected(server) as connection:
                 proved = connection.solve(translation.model, **options)
             loader = Loader(model, translation, proved, None)
 
+        if excluded := _on_open_ends(translation, proved):
+            warnings.warn(
+                f"the point may lie on an end that its domain excludes, in {some_of(excluded)}. "
+                "Like Pyomo's bounds, the proofs take an open domain as closed",
+                stacklevel=2,
+            )
         results = _results(proved, loader, objective)
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config = config
@@ -102,6 +114,24 @@ class _Legacy(LegacySolverWrapper, Surebound):  # type: ignore[misc]
         legacy, solution = super()._map_results(model, results)
         legacy.__dict__["proved"] = results.extra_info.proved  # kept out of what Pyomo writes
         return legacy, solution
+
+    def _solution_handler(self, load_solutions: bool, model: Any, results: Any, *more: Any) -> Any:
+        results.solution_loader.may_lack_multipliers = True  # Pyomo asks for any suffix it sees
+        return super()._solution_handler(load_solutions, model, results, *more)
+
+
+def _on_open_ends(translation: Translation, proved: Result) -> list[str]:
+    """The variables whose proved value may be outside a domain such as PositiveReals."""
+    names = []
+    excluded: dict[int, list[Any]] = {}
+    for name, column in translation.columns.items():
+        domain = column.variable.domain
+        if id(domain) not in excluded:
+            ends = domain.bounds()
+            excluded[id(domain)] = [end for end in ends if end is not None and end not in domain]
+        if proved.point and any(end in proved.point[name] for end in excluded[id(domain)]):
+            names.append(repr(name))
+    return names
 
 
 def _results(proved: Result, loader: Loader, objective: Any) -> Any:

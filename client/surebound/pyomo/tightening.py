@@ -11,7 +11,7 @@ from pyomo.core.expr.numeric_expr import NPV_MaxExpression, NPV_MinExpression
 
 from solver_core.model.numbers import Exact, printed
 from surebound import local
-from surebound.adapting import notes_for
+from surebound.adapting import notes_for, some_of
 from surebound.keywords import Keywords
 from surebound.pyomo.servers import connected
 from surebound.pyomo.translation import Column, Translation
@@ -19,8 +19,6 @@ from surebound.result import Result
 
 if TYPE_CHECKING:
     from surebound.remote import Connection
-
-_SHOWN = 5
 
 
 def tighten_bounds(
@@ -37,7 +35,9 @@ def tighten_bounds(
     """
     translation = Translation(model, floats, relax=True)
     if translation.skipped:
-        warnings.warn(f"tighten_bounds skips {_some(translation.skipped)}", stacklevel=2)
+        warnings.warn(f"tighten_bounds skips {some_of(translation.skipped)}", stacklevel=2)
+    if translation.doubts:
+        warnings.warn(some_of(translation.doubts), stacklevel=2)
     if server is None:
         result = local.narrow(translation.model, **options)
     else:
@@ -46,7 +46,7 @@ def tighten_bounds(
     if result.domains is None:
         sentences = ["The model is proved infeasible."]
         if result.conflict and result.conflict.constraints:
-            sentences.append(f"In conflict: {_some(list(result.conflict.constraints))}.")
+            sentences.append(f"In conflict: {some_of(list(result.conflict.constraints))}.")
         sentences += notes_for(result, 'tighten_bounds(..., floats="decimal")')
         raise InfeasibleConstraintException(" ".join(sentences))
     for name, column in translation.columns.items():
@@ -56,6 +56,8 @@ def tighten_bounds(
 
 def _tighten(column: Column, lower: float, upper: float, *, decimal: bool) -> None:
     variable = column.variable
+    if not column.plain and variable.get_units() is not None:
+        return  # Pyomo cannot find the units of a maximum, which would keep the old bound
     low = _raised(lower, column.lower, column.integer, decimal)
     high = _raised(0.0 - upper, -column.upper, column.integer, decimal)
     # A bound of unknown exact value stays in force beside the new one.
@@ -76,8 +78,3 @@ def _raised(proved: float, old: Exact, integer: bool, decimal: bool) -> float | 
     if decimal and printed(proved) > proved:
         proved = math.nextafter(proved, -math.inf)
     return proved if proved > old and (not decimal or printed(proved) > old) else None
-
-
-def _some(items: list[str]) -> str:
-    more = f"; and {len(items) - _SHOWN} more" if len(items) > _SHOWN else ""
-    return "; ".join(items[:_SHOWN]) + more

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Literal, NamedTuple
 
 import pyomo.environ as pyo
@@ -10,11 +10,13 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import numeric_expr, relational_expr
 from pyomo.core.expr.numvalue import is_potentially_variable
+from pyomo.core.expr.visitor import identify_variables
 
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Exact, representable
-from surebound.expressions import Expression
+from surebound.expressions import Constraint, as_expression
 from surebound.model import Model
+from surebound.pyomo.comparisons import doubt_about
 from surebound.pyomo.terms import Sign, Term, term_of
 from surebound.user_numbers import exact
 
@@ -38,10 +40,15 @@ class Translation:
         if not block.parent_component().is_constructed():
             raise InputError("an abstract model has no data yet: pass its create_instance()")
         self.model = Model(floats=floats)
-        self.columns: dict[str, Column] = {}  # the unfixed variables that are used, in order
+        self.columns: dict[str, Column] = {}  # the unfixed variables in order
+        self.unused: set[int] = set()  # the ids of those that only their domains restrict
         self.constraints: dict[str, Any] = {}  # Pyomo's, by our names for them
         self.skipped: list[str] = []
+        self.doubts: list[str] = []  # what is translated, though Pyomo may read it otherwise
         self._relax = relax
+        self._bounds: dict[
+            int, tuple[list[Term], list[Term]]
+        ] = {}  # by the id of a variable's Term
         self._terms: dict[int, tuple[Any, Term]] = {}  # holds each node, so no id is reused
         self._intervals: dict[int, tuple[Any, Any, Any]] = {}
         for kind in sorted(block.collect_ctypes(active=True), key=lambda kind: kind.__name__):
@@ -52,11 +59,23 @@ class Translation:
         for constraint in block.component_data_objects(pyo.Constraint, active=True):
             with self._translating("constraint", constraint):
                 self._add_constraint(constraint)
+        for variable in block.component_data_objects(pyo.Var, active=True):
+            if id(variable) in self._terms:
+                continue
+            if variable.fixed:
+                self._check_fixed(variable)
+            else:
+                self._term(variable)
+                self.unused.add(id(variable))
 
     def set_objective(self, objective: Any) -> None:
         with self._translating("objective", objective):
-            expression = self._term(objective.expr).expression
-            (self.model.minimize if objective.is_minimizing() else self.model.maximize)(expression)
+            term = self._term(objective.expr)
+            self._doubt(f"objective {objective.name!r}", doubt_about(term, [], []))
+            optimize = self.model.minimize if objective.is_minimizing() else self.model.maximize
+            optimize(term.expression)
+        if self.unused:
+            self.unused -= {id(variable) for variable in identify_variables(objective.expr)}
 
     @contextmanager
     def _translating(self, what: str, component: Any) -> Iterator[None]:
@@ -68,50 +87,63 @@ class Translation:
                 raise InputError(fault) from None
             self.skipped.append(fault)
 
+    def _doubt(self, place: str, doubt: str | None) -> None:
+        """A relaxation leaves a doubtful part out, and so is right in either reading."""
+        if doubt and self._relax:
+            raise InputError(doubt)
+        if doubt:
+            self.doubts.append(f"{place}: {doubt}")
+
     def _add_constraint(self, constraint: Any) -> None:
         """Chooses the body as Pyomo does, so that duals have Pyomo's signs."""
         relation = constraint.expr
         if isinstance(relation, relational_expr.RangedExpression):
-            lower, body, upper = relation.args
-            expression = self._term(body).expression
+            lower, middle, upper = relation.args
         elif isinstance(
             relation, relational_expr.EqualityExpression | relational_expr.InequalityExpression
         ):
             left, right = relation.args
-            if not is_potentially_variable(right) and not self._is_infinite(left):
-                expression, lower, upper = self._term(left).expression, None, right
-            elif not is_potentially_variable(left):
-                expression, lower, upper = self._term(right).expression, left, None
+            if is_potentially_variable(left) or not (
+                is_potentially_variable(right) or self._is_infinite(left)
+            ):
+                lower, middle, upper = None, left, right
             else:
-                expression = self._term(left).expression - self._term(right).expression
-                lower, upper = None, 0
+                lower, middle, upper = left, right, None
             if isinstance(relation, relational_expr.EqualityExpression):
                 lower = upper = lower if upper is None else upper
         else:
             raise InputError(f"{type(relation).__name__} is not supported")
-        for name in self._add(constraint.name, expression, lower, upper):
+        body = self._term(middle)
+        lows, highs = self._bounds.get(id(body), ([], []))
+        doubt = doubt_about(body, lows + self._finite([lower]), highs + self._finite([upper]))
+        self._doubt(f"constraint {constraint.name!r}", doubt)
+        for name in self._add(constraint.name, body, lower, upper):
             self.constraints[name] = constraint
 
-    def _add(self, name: str, body: Expression, lower: Any, upper: Any) -> list[str]:
-        """A side that is a formula stays one, since its value may be irrational."""
-        low, high = (side if _is_formula(side) else self._number(side) for side in (lower, upper))
-        if not (_is_formula(low) or _is_formula(high)):
-            parts = [body.between(low, high)]
+    def _add(self, name: str, body: Term, lower: Any, upper: Any) -> list[str]:
+        """A side that is a formula stays one, since its value may vary or be irrational."""
+        expression = body.expression
+        low, high = (
+            self._number(side) if _is_number(side) else self._term(side).expression
+            for side in (lower, upper)
+        )
+        if _is_number(lower) and _is_number(upper):
+            parts = [expression.between(low, high)]
         elif lower is upper:
-            parts = [body == self._term(lower).expression]
+            parts = [(expression - low).between(0, 0)]
         else:
-            parts = []
-            if low is not None:
-                parts.append(body >= (self._term(low).expression if _is_formula(low) else low))
-            if high is not None:
-                parts.append(body <= (self._term(high).expression if _is_formula(high) else high))
-        names = []
-        for part in parts:
-            while name in self.model._draft.constraint_names:
-                name += "'"
-            self.model.add(part, name)
-            names.append(name)
-        return names
+            parts = [] if low is None else [expression >= low]
+            parts += [] if high is None else [expression <= high]
+        return [self._add_named(name, part) for part in parts]
+
+    def _add_named(self, name: str, comparison: Constraint) -> str:
+        while name in self.model._draft.constraint_names:
+            name += "'"
+        self.model.add(comparison, name)
+        return name
+
+    def _finite(self, sides: list[Any]) -> list[Term]:
+        return [self._term(side) for side in sides if not self._is_infinite(side)]
 
     def _term(self, root: Any) -> Term:
         """Walks with a stack of its own, since expressions may be very deep."""
@@ -131,12 +163,28 @@ class Translation:
         return terms[id(root)][1]
 
     def _leaf(self, node: Any) -> Term:
-        if _is(node, "is_variable_type") and not node.fixed:
+        if _is(node, "is_variable_type") and not node.is_numeric_type():
+            raise InputError(f"the logical variable {node.name!r} is not supported")
+        if not _is_number(node):
             return self._variable(node)
         number = self._number(node)
         if number is None:
             raise InputError("an expression in it is empty")
-        return Term.constant(number)
+        if _is(node, "is_variable_type"):
+            self._check_fixed(node)
+        return Term.number(number, pyo.value(node) if hasattr(node, "is_fixed") else node)
+
+    def _check_fixed(self, variable: Any) -> None:
+        """Some of Pyomo's solvers take the value, and others call the model infeasible."""
+        with suppress(ValueError, TypeError, ArithmeticError):  # no value, so nothing to compare
+            value, (lower, upper) = variable.value, variable.bounds
+            is_outside = (lower is not None and value < lower) or (
+                upper is not None and value > upper
+            )
+            if value is not None and (is_outside or value not in variable.domain):
+                self.doubts.append(
+                    f"variable {variable.name!r} is fixed at {value}, outside its bounds or domain"
+                )
 
     def _number(self, leaf: Any) -> Exact | None:
         if leaf is None:
@@ -149,42 +197,43 @@ class Translation:
         return exact(value, self.model._decimal, f"the value of {leaf.name!r}")
 
     def _is_infinite(self, node: Any) -> bool:
-        if _is_formula(node) or is_potentially_variable(node):
-            return False
-        return self._number(node) in (None, -math.inf, math.inf)
+        return _is_number(node) and self._number(node) in (None, -math.inf, math.inf)
 
     def _variable(self, variable: Any) -> Term:
-        if not variable.is_numeric_type():
-            raise InputError(f"the logical variable {variable.name!r} is not supported")
         name, integer = variable.name, False
         while name in self.model:
             name += "'"
         with self._translating("the domain of", variable):
             integer = self._is_integer(variable.domain)
-        lows, highs = [], []
-        formulas: list[tuple[Any, Any]] = []
+        lows: list[Term] = []
+        highs: list[Term] = []
         plain = False
         with self._translating("a bound of", variable):
-            for end in _ends(variable.lower, numeric_expr.MaxExpression):
-                lows.append(self._bound(end))
-                formulas += [(end, None)] * (lows[-1] is None)
-            for end in _ends(variable.upper, numeric_expr.MinExpression):
-                highs.append(self._bound(end))
-                formulas += [(None, end)] * (highs[-1] is None)
-            plain = not formulas
-        lower = max((low for low in lows if low is not None), default=-math.inf)
-        upper = min((high for high in highs if high is not None), default=math.inf)
+            lows, highs = self._checked_bounds(variable, integer)
+            plain = all(map(_is_plain, lows + highs))
+        lower = max(_plain_values(lows), default=-math.inf)
+        upper = min(_plain_values(highs), default=math.inf)
         ours = self.model.variable(name, lower, upper, integer=integer)
         self.columns[name] = Column(variable, integer, lower, upper, plain)
-        for sides in formulas:
-            self._add(f"bound of {name}", ours, *sides)
-        return Term(ours, Sign.above(lower))
+        for compare, ends in ((ours.__ge__, lows), (ours.__le__, highs)):
+            for end in ends:
+                if not _is_plain(end):
+                    self._add_named(f"bound of {name}", compare(end.expression))
+        term = Term(ours, Sign.above(lower), discrete=integer)
+        self._bounds[id(term)] = lows, highs
+        return term
 
-    def _bound(self, end: Any) -> Exact | None:
-        if not _is_formula(end):
-            return self._number(end)
-        value = self._term(end).value
-        return value if value is not None and representable(value) else None
+    def _checked_bounds(self, variable: Any, integer: bool) -> tuple[list[Term], list[Term]]:
+        lower = _ends(variable.lower, numeric_expr.MaxExpression)
+        upper = _ends(variable.upper, numeric_expr.MinExpression)
+        for ends, wrong in ((lower, math.inf), (upper, -math.inf)):
+            if any(_is_number(end) and self._number(end) == wrong for end in ends):
+                raise InputError(f"it is {wrong}, which no number reaches")
+        lows, highs = self._finite(lower), self._finite(upper)
+        if any(_is_formula(end) for end in lower + upper):
+            stand_in = Term(as_expression(0), discrete=integer)
+            self._doubt(f"a bound of {variable.name!r}", doubt_about(stand_in, lows, highs))
+        return lows, highs
 
     def _is_integer(self, domain: Any) -> bool:
         if id(domain) not in self._intervals:
@@ -203,6 +252,19 @@ def _is(node: Any, question: str) -> bool:
 
 def _is_formula(node: Any) -> bool:
     return _is(node, "is_expression_type")
+
+
+def _is_number(node: Any) -> bool:
+    """A number, a parameter, a unit or a fixed variable; or None, for a side that is absent."""
+    return not _is_formula(node) and not (_is(node, "is_variable_type") and not node.fixed)
+
+
+def _is_plain(bound: Term) -> bool:
+    return bound.value is not None and representable(bound.value)
+
+
+def _plain_values(bounds: list[Term]) -> list[Exact]:
+    return [bound.constant.ours for bound in bounds if bound.constant and _is_plain(bound)]
 
 
 def _ends(bound: Any, tightest: type[Any]) -> list[Any]:
