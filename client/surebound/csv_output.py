@@ -1,40 +1,43 @@
 """A result as CSV, whose numbers read back as the exact doubles."""
 
-import csv
-import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from surebound import decimals
 from surebound.result import FoundBoxes, Result
 
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+_PREFIXES = {"domains": "", "point": "point_", "inner": "inner_", "outer_gaps": "gap_"}
+_ENDS = ("lower", "upper")
 
 
 def csv_of(result: Result) -> str:
-    text = io.StringIO()
-    # Every name is quoted, for spreadsheets that also split at semicolons or tabs.
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows(_variables(result) if result.boxes is None else _boxes(result.boxes))
-    return text.getvalue()
+    return "".join(_variables(result) if result.boxes is None else _boxes(result.boxes))
 
 
-def _variables(result: Result) -> Iterator[Sequence[object]]:
-    parts = {"point_": result.point, "inner_": result.inner, "gap_": result.outer_gaps}
-    known = {prefix: part for prefix, part in parts.items() if part is not None}
-    yield ["variable", *(prefix + end for prefix in ("", *known) for end in ("lower", "upper"))]
+def _variables(result: Result) -> Iterator[str]:
+    parts = decimals.by_variable(result)
+    prefixes = [_PREFIXES[key] for key in {"domains": None, **parts}]
+    yield _row(["variable", *(prefix + end for prefix in prefixes for end in _ENDS)])
     if result.domains is not None:
-        ends = np.hstack([part.to_numpy() for part in (result.domains, *known.values())])
-        for name, row in zip(result.domains, ends.tolist(), strict=True):
-            yield [_inert(name), *row]
+        for name, row in zip(result.domains, np.hstack([*parts.values()]).tolist(), strict=True):
+            yield _row([_inert(name)], row)
 
 
-def _boxes(boxes: FoundBoxes) -> Iterator[Sequence[object]]:
+def _boxes(boxes: FoundBoxes) -> Iterator[str]:
     names = boxes._names
-    yield ["kind", *(f"{_inert(name)}_{end}" for name in names for end in ("lower", "upper"))]
-    ends = boxes.to_numpy().reshape(len(boxes), 2 * len(names))
-    for kind, row in zip(boxes.kinds, ends.tolist(), strict=True):
-        yield [kind.value, *row]
+    yield _row(["kind", *(f"{_inert(name)}_{end}" for name in names for end in _ENDS)])
+    if boxes:
+        ends = decimals.of_boxes(boxes).reshape(len(boxes), 2 * len(names))
+        for kind, row in zip(boxes.kinds, ends.tolist(), strict=True):
+            yield _row([kind.value], row)
+
+
+def _row(words: Iterable[str], numbers: Iterable[str] = ()) -> str:
+    """Every word is quoted, for spreadsheets that also split at semicolons or tabs."""
+    quoted = ('"' + word.replace('"', '""') + '"' for word in words)
+    return ",".join([*quoted, *numbers]) + "\n"
 
 
 def _inert(name: str) -> str:

@@ -1,28 +1,35 @@
 """A result as one JSON object, whose numbers read back as the exact doubles."""
 
 import json
-import math
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from surebound import decimals
 from surebound.certificates import Verdict
-from surebound.result import ByVariable, FoundBoxes, Result
+from surebound.digits import to_side, tolerance_text
+from surebound.interval import Interval
+from surebound.result import FoundBoxes, Result
 
-_INFINITIES = {-math.inf: "-Infinity", math.inf: "Infinity"}
+_INFINITIES = {"-inf": '"-Infinity"', "inf": '"Infinity"'}
+
+
+class _Text(str):
+    """JSON that is already written, since `json` would choose its own digits."""
 
 
 def json_of(result: Result) -> str:
+    ends, names = decimals.by_variable(result), result._declared.names
     fields = {
         "status": result.status,
         "stopped_by": result.stopped_by,
-        "objective": None if result.objective is None else _interval(*result.objective),
-        "domains": _intervals(result.domains),
-        "point": _intervals(result.point),
-        "inner": _intervals(result.inner),
-        "outer_gaps": _intervals(result.outer_gaps),
-        "point_epsilon": _number(result.point_epsilon),
-        "point_relative_epsilon": _number(result.point_relative_epsilon),
+        "objective": _objective(result.objective, result._tolerances),
+        **{
+            key: _intervals(names, ends[key]) if key in ends else None
+            for key in ("domains", "point", "inner", "outer_gaps")
+        },
+        "point_epsilon": _at_most(result.point_epsilon),
+        "point_relative_epsilon": _at_most(result.point_relative_epsilon),
         "stably_feasible": result.stably_feasible,
         "progress": result.progress,
         "modules": result.modules,
@@ -32,45 +39,55 @@ def json_of(result: Result) -> str:
         "conflict": vars(result.conflict) if result.conflict else None,
         "notes": result.notes,
         "seconds": result.seconds,
+        "boxes": None if result.boxes is None else _boxes(result.boxes),
     }
-    text = json.dumps(fields, allow_nan=False, check_circular=False)
-    return f'{text[:-1]}, "boxes": {_boxes(result.boxes)}}}'
+    return _object(fields)
 
 
 def json_of_verdict(verdict: Verdict) -> str:
-    objective = None if verdict.objective is None else _interval(*verdict.objective)
-    return json.dumps(vars(verdict) | {"objective": objective}, allow_nan=False)
+    objective, tolerance = verdict.objective, verdict.tolerance
+    written = {
+        "objective": _objective(objective, () if tolerance is None else (tolerance,)),
+        "tolerance": None if tolerance is None else _Text(tolerance_text(objective, tolerance)),
+    }
+    return _object(vars(verdict) | written)
 
 
-def _number(value: float | None) -> float | str | None:
-    return None if value is None else _INFINITIES.get(value, value)
+def _object(fields: Mapping[str, object]) -> str:
+    def written(value: object) -> str:
+        return value if isinstance(value, _Text) else json.dumps(value, allow_nan=False)
+
+    return "{" + ", ".join(f'"{key}": {written(value)}' for key, value in fields.items()) + "}"
 
 
-def _interval(lo: float, hi: float) -> tuple[float | str, float | str]:
-    # Adding zero turns -0.0 into 0.0.
-    return _INFINITIES.get(lo, lo + 0.0), _INFINITIES.get(hi, hi + 0.0)
+def _at_most(value: float | None) -> _Text | None:
+    return None if value is None else _filled("%s", [to_side(float(value), up=True)])
 
 
-def _intervals(intervals: ByVariable[Any] | None) -> dict[str, object] | None:
-    if intervals is None:
+def _objective(objective: Interval | None, tolerances: tuple[float, ...]) -> _Text | None:
+    if objective is None:
         return None
-    lower, upper = intervals._box
-    return dict(zip(intervals, map(_interval, lower.tolist(), upper.tolist()), strict=True))
+    return _filled("[%s, %s]", decimals.of_objective(objective, tolerances))
 
 
-def _boxes(found: FoundBoxes | None) -> str:
-    """Filled into a template, with each distinct end spelt once: neighbours share most ends."""
+def _intervals(names: tuple[str, ...], ends: decimals.Texts) -> _Text:
+    return _filled(_template(names), ends.ravel().tolist())
+
+
+def _boxes(found: FoundBoxes) -> _Text:
     if not found:
-        return "null" if found is None else "[]"
-    boxes = found._boxes
-    ends = found.to_numpy()
-    values, places = np.unique(ends.ravel(), return_inverse=True)
-    spelt = [
-        f'"{_INFINITIES[end]}"' if end in _INFINITIES else repr(end) for end in values.tolist()
-    ]
-    cells = np.empty((len(boxes), 1 + 2 * len(found._names)), dtype=object)
-    cells[:, 0] = boxes.kinds
-    cells[:, 1:] = np.array(spelt, dtype=object)[places].reshape(cells[:, 1:].shape)
-    domains = ", ".join(json.dumps(name).replace("%", "%%") + ": [%s, %s]" for name in found._names)
-    template = ", ".join(['{"kind": "%s", "domains": {' + domains + "}}"] * len(boxes))
-    return f"[{template % tuple(cells.ravel().tolist())}]"
+        return _Text("[]")
+    cells = np.empty((len(found), 1 + 2 * len(found._names)), dtype=object)
+    cells[:, 0] = found.kinds
+    cells[:, 1:] = decimals.of_boxes(found).reshape(cells[:, 1:].shape)
+    box = '{"kind": "%s", "domains": ' + _template(found._names) + "}"
+    return _filled(f"[{', '.join([box] * len(found))}]", cells.ravel().tolist())
+
+
+def _template(names: tuple[str, ...]) -> str:
+    pairs = (json.dumps(name).replace("%", "%%") + ": [%s, %s]" for name in names)
+    return "{" + ", ".join(pairs) + "}"
+
+
+def _filled(template: str, words: Iterable[str]) -> _Text:
+    return _Text(template % tuple([_INFINITIES.get(word, word) for word in words]))

@@ -7,12 +7,13 @@ import os
 import threading
 import time
 from contextlib import suppress
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import TYPE_CHECKING, Self, TextIO
 
 from solver_core.background import Listener, Patient, Wish
 from solver_core.model.answer import Answer
 from surebound import calls, local
-from surebound.interval import Interval
+from surebound.digits import outward
 from surebound.keywords import Keywords
 from surebound.model import Model
 from surebound.result import Result
@@ -25,6 +26,7 @@ Moment = tuple[float, float, float]  # seconds, and the ends of the objective's 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.2
 _USUAL_COLUMNS = 80
+_DIGITS = 9
 
 
 class Progress:
@@ -106,7 +108,9 @@ def _parts(answer: Answer) -> list[str]:
         parts.append(f"{done:,} of {total:,} {unit} done")
     if answer.objective is not None:
         lo, hi = answer.objective
-        parts.append(f"objective in {Interval(float(lo), float(hi)):.9}")
+        lower, upper = outward(float(lo), float(hi), _DIGITS)
+        parts.append(f"objective in [{lower}, {upper}]")
         if math.isfinite(hi - lo):
-            parts.append(f"width {hi - lo:.1e}")
+            upward = Context(prec=2, rounding=ROUND_CEILING)
+            parts.append(f"width {float(upward.subtract(Decimal(upper), Decimal(lower))):.1e}")
     return parts

@@ -16,6 +16,7 @@ from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.options import Options
 from solver_core.model.problem import Problem, Variables
+from surebound.digits import Neighbours, to_side
 from surebound.expressions import Variable
 from surebound.fitting import check_fit
 from surebound.interval import InnerInterval, Interval
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SHOWN = 10
+_REPR_DIGITS = 15
+_DEFAULT_TOLERANCES = (1e-9, 1e-4)  # an answer does not tell which of the two its route took
 _Pair = TypeVar("_Pair")
 
 
@@ -67,10 +70,13 @@ class ByVariable(_Ends, Mapping[str, _Pair]):
         return len(self._names)
 
     def __repr__(self) -> str:
-        shown = [f"{name!r}: {self[name]!r}" for name in islice(self, _SHOWN)]
+        shown = [f"{name!r}: {text}" for name, text in zip(self, self._texts(), strict=False)]
         if len(self) > _SHOWN:
             shown.append(f"... {len(self) - _SHOWN} more")
         return "{" + ", ".join(shown) + "}"
+
+    def _texts(self) -> list[str]:
+        return [repr(pair) for pair in islice(self.values(), _SHOWN)]
 
     def _ends(self) -> tuple[Floats, Floats]:
         return self._box
@@ -81,6 +87,18 @@ class ByVariable(_Ends, Mapping[str, _Pair]):
 
 
 Intervals = ByVariable[Interval]
+
+
+class _UniqueSides(ByVariable[Interval]):
+    """Prints with enough digits to take in no other solution."""
+
+    def __init__(self, names: tuple[str, ...], box: Box, others: Neighbours, index: int) -> None:
+        super().__init__(names, box, Interval)
+        self._others, self._index = others, index
+
+    def _texts(self) -> list[str]:
+        digits = self._others.digits(self._index, _REPR_DIGITS, _SHOWN)
+        return [f"{side:.{digits}}" for side in islice(self.values(), _SHOWN)]
 
 
 class FoundBox(NamedTuple):
@@ -95,6 +113,7 @@ class FoundBoxes(_Ends, Sequence[FoundBox]):
     def __init__(self, names: tuple[str, ...], boxes: Boxes) -> None:
         self._names = names
         self._boxes = boxes
+        self._neighbours = Neighbours(boxes)
 
     @overload
     def __getitem__(self, index: int) -> FoundBox: ...
@@ -107,6 +126,8 @@ class FoundBoxes(_Ends, Sequence[FoundBox]):
             self._boxes.kinds[index],
             Box(self._boxes.lower[index], self._boxes.upper[index]),
         )
+        if kind == Kind.UNIQUE:
+            return FoundBox(kind, _UniqueSides(self._names, box, self._neighbours, index))
         pair = InnerInterval if kind == Kind.INNER else Interval
         return FoundBox(kind, ByVariable(self._names, box, pair))
 
@@ -129,6 +150,9 @@ class Gaps(NamedTuple):
 
     lower: float
     upper: float
+
+    def __repr__(self) -> str:
+        return f"Gaps(lower={to_side(self.lower, up=True)}, upper={to_side(self.upper, up=True)})"
 
 
 @dataclass(frozen=True)
@@ -185,6 +209,7 @@ class Result:
     seconds: float
     _outer: Ints = field(compare=False)  # the variables that were to be tight
     _declared: Variables = field(compare=False)
+    _tolerances: tuple[float, ...] = field(default=(), compare=False)  # that `optimal` may mean
 
     def plot(
         self,
@@ -243,6 +268,7 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
         bounds = _picked(variables, found.lower), _picked(variables, found.upper)
         conflict = Conflict(_picked(constraints, found.constraints), *bounds)
 
+    tolerances = _DEFAULT_TOLERANCES if options.tolerance is None else (float(options.tolerance),)
     return Result(
         status=answer.status,
         stopped_by=answer.stopped_by,
@@ -266,6 +292,7 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
         seconds=answer.seconds,
         _outer=options.outer_indices(problem),
         _declared=problem.variables,
+        _tolerances=tolerances if answer.status == Status.OPTIMAL else (),
     )
 
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver_core.model.answer import Kind, Status, Stop
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
+from solver_core.model.numbers import round_up
+from surebound.digits import optimum_digits, outward, tolerance_text
 from surebound.interval import InnerInterval, Interval
 from surebound.layout import Facts, Grid, Section, as_html, as_text
 from surebound.text import harmless, shortened
@@ -69,11 +72,16 @@ def table_of_verdict(verdict: Verdict) -> str:
     narrowed = verdict.status == Status.NARROWED  # a certificate says nothing of domains
     meaning = "existence is not claimed" if narrowed else _MEANINGS[verdict.status]
     rows = [("certificate", "accepted"), ("status", f"{verdict.status} ({meaning})")]
-    if verdict.objective is not None:
-        rows.append(("objective", f"{verdict.objective:.{_OBJECTIVE_DIGITS}}"))
-    if verdict.tolerance is not None:
-        rows.append(("tolerance", repr(verdict.tolerance)))
+    objective, tolerance = verdict.objective, verdict.tolerance
+    if objective is not None:
+        rows.append(("objective", _objective(objective, () if tolerance is None else (tolerance,))))
+    if tolerance is not None:
+        rows.append(("tolerance", tolerance_text(objective, tolerance)))
     return as_text([Facts(rows)])
+
+
+def _objective(objective: Interval, tolerances: tuple[float, ...]) -> str:
+    return f"{objective:.{optimum_digits(objective, tolerances, _OBJECTIVE_DIGITS)}}"
 
 
 def _sections(result: Result, everything: bool, columns: int | None) -> Iterator[Section]:
@@ -90,16 +98,19 @@ def headline(result: Result, everything: bool = False) -> Iterator[tuple[str, st
     meaning, stop = _MEANINGS[result.status], result.stopped_by
     if result.status == Status.FEASIBLE and result.objective is not None:
         meaning += "; the optimum is enclosed, but not within the tolerance"
+    if result.status == Status.NARROWED and result.objective is not None:
+        meaning = "any optimal solution lies in these domains"
     yield "status", f"{result.status} ({meaning})"
     resolution = _RESOLUTIONS.get(stop) if stop and result.boxes else None
     if stop and not resolution:
         yield "stopped by", f"{stop} ({_MEANINGS[stop]}; all that is shown still holds)"
     if result.objective is not None:
-        yield "objective", f"{result.objective:.{_OBJECTIVE_DIGITS}}"
+        yield "objective", _objective(result.objective, result._tolerances)
     if result.boxes:
         counts = Counter(result.boxes.kinds)
         yield "boxes", ", ".join(f"{counts[kind]:,} {kind}" for kind in Kind if counts[kind])
-        yield "", "no solution lies outside them"
+        proviso = ", before inner boxes are rounded inward" if counts[Kind.INNER] else ""
+        yield "", f"no solution lies outside them{proviso}"
     if resolution:
         yield "resolution", resolution
     if conflict := result.conflict:
@@ -121,7 +132,7 @@ def headline(result: Result, everything: bool = False) -> Iterator[tuple[str, st
 
 
 def _details(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
-    yield from _estimates(result)
+    yield from _estimates(result, everything)
     if proofs := result.proofs.items():
         ways = (f"{claim}: {how.rung}, from {how.route}" for claim, how in proofs)
         yield "proofs", harmless("; ".join(ways))
@@ -131,7 +142,7 @@ def _details(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     yield "seconds", f"{result.seconds:.3f}"
 
 
-def _estimates(result: Result) -> Iterator[tuple[str, str]]:
+def _estimates(result: Result, everything: bool) -> Iterator[tuple[str, str]]:
     senses = {"absolute": result.point_epsilon, "relative": result.point_relative_epsilon}
     known = [
         f"{_at_most(value)} {sense}"
@@ -143,13 +154,31 @@ def _estimates(result: Result) -> Iterator[tuple[str, str]]:
     if result.stably_feasible is not None:
         yield "stably feasible", "proved" if result.stably_feasible else "not proved"
     if result.outer_gaps:
-        gaps = np.concatenate([side[result._outer] for side in result.outer_gaps._box])
+        gaps = _printed_gaps(result, everything)[result._outer].ravel()
         proved = gaps[np.isfinite(gaps)]
         count, worst = f"{len(proved):,} of {len(gaps):,} ends", _at_most(proved.max(initial=0))
         within = f"{count} are within {worst} of the best possible"
         yield "outer box", within if len(proved) else "no end is proved to be tight"
     if result.progress:
         yield "progress", "{:,} of {:,}".format(*result.progress)
+
+
+def _printed_gaps(result: Result, everything: bool) -> Floats:
+    """An end that is printed is further from the best possible by its rounding."""
+    assert result.outer_gaps is not None
+    gaps = result.outer_gaps.to_numpy()
+    if result.domains is not None:
+        shown = _shown(result, len(gaps), everything)
+        for index, ends in zip(shown.tolist(), _pairs(result.domains._box, shown), strict=True):
+            for side, (end, text) in enumerate(zip(ends, _outward(*ends), strict=True)):
+                if np.isfinite(gap := gaps.item(index, side)) and np.isfinite(end):
+                    moved = abs(Fraction(text) - Fraction(end))
+                    gaps[index, side] = round_up(Fraction(gap) + moved)
+    return gaps
+
+
+def _shown(result: Result, count: int, everything: bool) -> Ints:
+    return np.arange(count) if everything else foremost(result, count)
 
 
 def _listed(names: Sequence[str], most: int, everything: bool) -> str:
@@ -160,7 +189,7 @@ def _listed(names: Sequence[str], most: int, everything: bool) -> str:
 
 
 def _variables(result: Result, domains: Intervals, everything: bool) -> Grid:
-    shown = np.arange(len(domains)) if everything else foremost(result, len(domains))
+    shown = _shown(result, len(domains), everything)
     names = (_name(domains._names[index], everything) for index in shown.tolist())
     ends = (_outward(*pair) for pair in _pairs(domains._box, shown))
     columns = [["variable", *names], *map(list, zip(("lower", "upper"), *ends, strict=True))]
@@ -188,16 +217,22 @@ def _boxes(found: FoundBoxes, everything: bool, columns: int | None) -> Grid:
     rows = [["box", "kind", *(_name(names[index], everything) for index in shown.tolist())]]
     for index in order:
         kind, box = boxes.kinds[index], Box(boxes.lower[index], boxes.upper[index])
-        rounded = _inward if kind == Kind.INNER else _outward
-        rows.append(
-            [str(index + 1), kind, *(_span(*rounded(*pair)) for pair in _pairs(box, shown))]
+        digits = _DOMAIN_DIGITS
+        if kind == Kind.UNIQUE:
+            digits = found._neighbours.digits(index, digits, len(shown))
+        sides = (
+            _inward(*pair) if kind == Kind.INNER else _outward(*pair, digits)
+            for pair in _pairs(box, shown)
         )
+        rows.append([str(index + 1), kind, *(_span(*side) for side in sides)])
     remarks = []
     hidden = {"boxes": len(boxes) - len(order), "variables": len(names) - len(shown)}
     if more := " and ".join(f"{count:,} more {what}" for what, count in hidden.items() if count):
         remarks.append(f"... and {more} (--all shows them)")
     present = set(boxes.kinds)
     remarks.append("; ".join(f"{kind}: {_KINDS[kind]}" for kind in Kind if kind in present))
+    if hidden["variables"]:
+        remarks.append("a kind is that of the whole box, with the variables that are not shown")
     return Grid(rows, (0,), remarks)
 
 
@@ -219,7 +254,7 @@ def _span(lo: str, hi: str) -> str:
 
 
 def _outward(lo: float, hi: float, digits: int = _DOMAIN_DIGITS) -> list[str]:
-    return f"{Interval(lo, hi):.{digits}}".strip("[]").split(", ")
+    return list(outward(lo, hi, digits))
 
 
 def _inward(lo: float, hi: float) -> list[str]:

@@ -74,7 +74,7 @@ def test_short_work_shows_nothing(on_terminal, monkeypatch):
 def test_a_narrow_line_drops_whole_parts():
     answer = Answer(status=Status.FEASIBLE, objective=(1 / 3, 2 / 3))
     assert "[0.333333333, 0.666666667]" in progress.line_of(answer, 2.5, 79)
-    assert progress.line_of(answer, 2.5, 30) == "2 s  width 3.3e-01"
+    assert progress.line_of(answer, 2.5, 30) == "2 s  width 3.4e-01"
 
 
 def test_ends_are_counted():

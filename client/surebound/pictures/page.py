@@ -56,7 +56,11 @@ def _title(result: Result) -> list[str]:
         for label, phrase in headline(result)
         if label not in ("resolution", "note")
     )
-    return [line for fact in facts for line in textwrap.wrap(fact, _TITLE_CHARACTERS)]
+    # Half a number would be another number.
+    wrapper = textwrap.TextWrapper(
+        _TITLE_CHARACTERS, break_long_words=False, break_on_hyphens=False
+    )
+    return [line for fact in facts for line in wrapper.wrap(fact)]
 
 
 def _rows(result: Result, axes: tuple[int, ...] | None, history: Sequence[Moment]) -> list[_Row]:
