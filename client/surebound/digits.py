@@ -50,7 +50,7 @@ def is_within(lower: str, upper: str, tolerance: Fraction) -> bool:
     if "inf" in lower + upper:
         return False
     lo, hi = Fraction(lower), Fraction(upper)
-    return hi - lo <= tolerance * max(1, lo, -hi)
+    return hi - lo <= tolerance * max(Fraction(1), lo, -hi)
 
 
 def tolerances_met(objective: Interval, tolerances: Iterable[float]) -> list[Fraction]:

@@ -108,7 +108,6 @@ def test_a_term_of_no_weight_keeps_its_domain(term):
         lambda m: m.x + pyo.floor(pyo.exp(pyo.log(m.p)) / m.p),
         lambda m: m.x + pyo.sqrt(1 - 5 * m.p),
         lambda m: m.x + pyo.asin(5 * m.p),
-        lambda m: m.x + pyo.log(-m.p),
         lambda m: m.x / (5 * m.p - 1),
     ],
 )
@@ -143,6 +142,13 @@ def test_a_comparison_that_rounding_may_decide_is_named(relation):
     with pytest.warns(UserWarning, match="skips constraint 'c'"):
         tighten_bounds(m)
     assert (m.x.bounds, m.y.bounds) == ((-2, 9), (5, 6))
+
+
+def test_an_undefined_constant_leaves_no_solution():
+    m = base()
+    m.c = pyo.Constraint(expr=m.x + 0 * pyo.log(-m.p) <= 4)
+    with pytest.warns(UserWarning, match="constraint 'c': Pyomo cannot evaluate"):
+        assert old(m).status == "infeasible"
 
 
 def test_an_integers_bound_that_rounding_decides():

@@ -69,7 +69,7 @@ class Constant(NamedTuple):
         return self.is_exact and _SHORT % self.ours.denominator == 0
 
     def is_close(self, least_size: int = 0) -> bool:
-        return abs(self.ours - self.rounded) <= _CLOSE * max(least_size, abs(self.ours))
+        return abs(self.ours - self.rounded) <= _CLOSE * max(Fraction(least_size), abs(self.ours))
 
     def agrees(self, question: Callable[[Fraction], object]) -> bool:
         """Whether both readings give the same answer."""
@@ -80,14 +80,14 @@ class Constant(NamedTuple):
         return f"{what} depends on Pyomo's rounding of a formula to {self.pyomos}"
 
 
-def constant_of(node: Any, operands: list[Constant]) -> Constant:
-    """Refuses a constant that is undefined, or that is another in kind for Pyomo."""
+def constant_of(node: Any, operands: list[Constant]) -> Constant | None:
+    """None if Pyomo finds no real value. Refuses a constant that is another in kind for Pyomo."""
     try:
         pyomos = node._apply_operation([operand.pyomos for operand in operands])
         if isinstance(pyomos, complex) or not math.isfinite(pyomos):
-            raise ValueError(f"its value is {pyomos}")
-    except (ArithmeticError, ValueError, TypeError) as error:
-        raise InputError(f"Pyomo cannot evaluate a constant part of it: {error}") from None
+            return None
+    except (ArithmeticError, ValueError, TypeError):
+        return None
     try:
         ours, is_exact = _unrounded(node, operands)
     except InputError:

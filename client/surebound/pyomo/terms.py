@@ -56,6 +56,8 @@ def term_of(node: Any, operands: list[Term]) -> Term:
     constants = [operand.constant for operand in operands if operand.constant]
     if len(constants) == len(operands):
         constant = constant_of(node, constants)
+        if constant is None:
+            return Term(expression, sign, doubt="Pyomo cannot evaluate a constant part of it")
         is_function = isinstance(node, nodes.UnaryFunctionExpression)
         if is_function and constant.is_exact and representable(constant.ours):
             expression = as_expression(constant.ours)  # intervals cannot tell that log10(100) is 2
