@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 from solver_core.formats.limits import Limits
@@ -16,7 +17,7 @@ from solver_core.formats.mps.writer import mps_lines
 from solver_core.formats.saving import save
 from solver_core.formats.source import Source, quoted
 from solver_core.formats.spelling import Unwritable
-from solver_core.formats.version import refuse_later_versions
+from solver_core.formats.version import heading, refuse_later_versions
 from solver_core.model.errors import InputError, ReadWarning
 from solver_core.model.floating_point import require_sound_environment
 from solver_core.model.problem import Problem
@@ -76,9 +77,8 @@ def parse(
     decoded = Source.of(data, source, limits, warn)
     if not decoded.text or decoded.text.isspace():
         raise decoded.error(1, "the file is empty")
-    format = format or _format_of(decoded)
-    refuse_later_versions(decoded, format)
-    return _READERS[format](decoded)
+    refuse_later_versions(decoded)
+    return _READERS[format or _format_of(decoded)](decoded)
 
 
 def write(problem: Problem, path: str | os.PathLike[str], format: str | None = None) -> None:
@@ -91,7 +91,7 @@ def write(problem: Problem, path: str | os.PathLike[str], format: str | None = N
         custom = quoted(problem.custom[0].name)
         raise InputError(f"{name}: no file format can hold the custom constraint {custom}")
     try:
-        save(_WRITERS[format](problem), name)
+        save(chain([heading(format)], _WRITERS[format](problem)), name)
     except Unwritable as cause:
         advice = "; Minibex (.mbx) can hold it" if cause.fits_minibex else ""
         raise InputError(f"{name}: cannot write {format.upper()}: {cause}{advice}") from None

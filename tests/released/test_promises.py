@@ -65,9 +65,8 @@ def test_stored_certificates_are_accepted(name, status):
     assert surebound.check(model, VERSION_1 / f"{name}.json").status == status
 
 
-@pytest.mark.parametrize(("extension", "version"), [("mps", 2), ("lp", 3), ("mbx", 2)])
-def test_a_later_format_version_is_refused(extension, version):
-    stored = (VERSION_1 / f"model.{extension}").read_bytes()
-    later = stored.replace(b"version 1", b"version %d" % version, 1)
-    with pytest.raises(surebound.InputError, match=f":1: it has format version {version}"):
+@pytest.mark.parametrize("extension", ["mps", "lp", "mbx"])
+def test_a_later_format_version_is_refused(extension):
+    later = (VERSION_1 / f"model.{extension}").read_bytes().replace(b"version 1", b"version 2", 1)
+    with pytest.raises(surebound.InputError, match=":1: it has format version 2"):
         formats.parse(later, f"model.{extension}")

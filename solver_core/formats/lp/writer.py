@@ -6,7 +6,6 @@ from solver_core.formats.conventions import objective_label, title_comment
 from solver_core.formats.linear import LinearText
 from solver_core.formats.lp.names import PortableNames
 from solver_core.formats.lp.notes import name_notes, range_note
-from solver_core.formats.version import FIRST_VERSION, LP_NOTES_VERSION, heading
 from solver_core.model.problem import Problem
 
 _WIDTH = 100  # some readers refuse long lines
@@ -28,7 +27,6 @@ def lp_lines(problem: Problem) -> Iterator[str]:
         *(range_note(labels.spelt[row], label) for row, label in upper_labels.items()),
     ]
 
-    yield heading("lp", LP_NOTES_VERSION if notes else FIRST_VERSION)
     yield from title_comment(problem.name, "\\")
     yield "Maximize" if problem.objective and problem.objective.maximize else "Minimize"
     # Zero costs are written too: they keep every variable, and the order.

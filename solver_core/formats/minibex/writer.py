@@ -11,7 +11,6 @@ from solver_core.formats.minibex.interpreter import BUILT_IN
 from solver_core.formats.minibex.printer import Printer, number_texts, range_texts
 from solver_core.formats.minibex.tokens import KEYWORDS
 from solver_core.formats.spelling import texts
-from solver_core.formats.version import heading
 from solver_core.model.numbers import Numbers, representable
 from solver_core.model.problem import Objective, Problem, Relations, Rows, Variables
 
@@ -31,7 +30,6 @@ def minibex_lines(problem: Problem) -> Iterator[str]:
     for number, (column, value) in problem.switches.by_constraint().items():
         constraints[number] = f"{names[column]} = {value:d} -> {constraints[number]}"
 
-    yield heading("minibex")
     yield from title_comment(problem.name, "//")
     if printer.constants:
         yield "constants"

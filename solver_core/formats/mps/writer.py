@@ -9,7 +9,6 @@ import numpy as np
 from solver_core.formats.linear import LinearText, check_finite, named
 from solver_core.formats.source import quoted
 from solver_core.formats.spelling import Unwritable, texts
-from solver_core.formats.version import heading
 from solver_core.model.numbers import Numbers, representable
 from solver_core.model.problem import Problem
 
@@ -25,7 +24,6 @@ def mps_lines(problem: Problem) -> Iterator[str]:
         raise Unwritable(f"the model's name {quoted(title)} is not legal there")
     spaced = _spaced_name(problem)
 
-    yield heading("mps")
     yield f"NAME          {title}".rstrip()
     if problem.objective and problem.objective.maximize:
         yield from ("OBJSENSE", "    MAX")

@@ -86,11 +86,6 @@ def written(tmp_path):
     return written
 
 
-@pytest.mark.parametrize(("rows", "version"), [("x <= 1", 1), ("x[0] <= 1", 2), ("0 <= x <= 1", 2)])
-def test_only_a_file_with_notes_needs_version_2(rows, version, written):
-    assert written(rows).startswith(f"\\ Surebound model, format version {version}\n")
-
-
 def test_switches_follow_their_joined_rows(written):
     text = written("1 <= x <= 2\n b = 0 -> 3 <= x <= 4\n b = 1 -> x >= 5", "bin b")
     problem = parse(text.encode(), "m.lp")
