@@ -153,7 +153,8 @@ def problem_of(model: Model, taker: str) -> Problem:
 
 
 def question_of(job: Job, model: Model, taker: str, keywords: Keywords) -> Question:
-    problem, options = problem_of(model, taker), options_of(keywords) if keywords else _DEFAULTS
+    problem = problem_of(model, taker)
+    options = options_of(keywords, model._decimal) if keywords else _DEFAULTS
     options.outer_indices(problem)  # refuses an unknown name
     return Question(job, problem, options)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from solver_core.model.answer import Status
 from solver_core.model.errors import CertificateError, InputError
 from solver_core.model.problem import Problem
-from surebound.interval import Interval
+from surebound.interval import Interval, ResultInterval
 from surebound.result import Result
 
 
@@ -56,6 +56,6 @@ def verdict_of(problem: Problem, certificate: bytes | str | os.PathLike[str]) ->
         confirmed = checker.check(problem, data)
     except CertificateError as error:
         raise CertificateError(f"{name} is rejected: {error}") from None
-    objective = None if confirmed.objective is None else Interval(*confirmed.objective)
+    objective = None if confirmed.objective is None else ResultInterval(*confirmed.objective)
     status = Status(confirmed.status)
     return Verdict(status=status, objective=objective, tolerance=confirmed.tolerance)

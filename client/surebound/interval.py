@@ -14,7 +14,6 @@ from typing import Any, cast
 from solver_core.model.errors import InputError
 
 _DIGITS = 15
-_MAKERS_OF_RESULTS = ("surebound.result", "surebound.certificates")
 
 
 class UfuncHook:
@@ -49,8 +48,6 @@ class Interval(tuple[Any, Any]):
         if not (type(lower) is float and type(upper) is float and lower <= upper):
             lower, upper = _copied(lower), _copied(upper)
             _check_ends(lower, upper)
-        if cls is Interval and sys._getframe(1).f_globals.get("__name__") in _MAKERS_OF_RESULTS:
-            return tuple.__new__(ResultInterval, (lower, upper))
         return super().__new__(cls, (lower, upper))
 
     def __getnewargs__(self) -> tuple[Any, Any]:

@@ -45,7 +45,8 @@ class Keywords(TypedDict, total=False):
     """The cap on `boxes`. When it is reached, they still hold every solution."""
 
 
-def options_of(keywords: Mapping[str, Any]) -> Options:
+def options_of(keywords: Mapping[str, Any], decimal: bool = False) -> Options:
+    """`decimal` is the model's reading of floats, which its exact options share."""
     known = Keywords.__annotations__
     if unknown := keywords.keys() - known.keys():
         raise TypeError(f"unknown option {min(unknown)!r}; the options are {', '.join(known)}")
@@ -59,7 +60,7 @@ def options_of(keywords: Mapping[str, Any]) -> Options:
     for name in fields.keys() & EXACT_OPTIONS:
         from surebound.user_numbers import exact  # loads NumPy, which --help does not need
 
-        fields[name] = exact(fields[name], False, name)
+        fields[name] = exact(fields[name], decimal, name)
     for name in fields.keys() & FLOAT_OPTIONS:
         if not isinstance(fields[name], int | float | str):
             from solver_core.model.numbers import round_down

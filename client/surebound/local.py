@@ -67,7 +67,7 @@ def prepare(model: Model, **options: Unpack[PrepareKeywords]) -> PreparedModel:
     """The model made ready to narrow many boxes. Its objective is ignored."""
     from solver_core.prepared import Prepared
 
-    problem, chosen = problem_of(model, "prepare"), options_of(options)
+    problem, chosen = problem_of(model, "prepare"), options_of(options, model._decimal)
     validate(problem)
     return PreparedModel(model, problem, chosen, Prepared(problem, chosen))
 

@@ -68,7 +68,7 @@ class Connection:
         return call_many(self._batch, "solve", models, options)
 
     def prepare(self, model: Model, **options: Unpack[PrepareKeywords]) -> PreparedModel:
-        problem, chosen = problem_of(model, "prepare"), options_of(options)
+        problem, chosen = problem_of(model, "prepare"), options_of(options, model._decimal)
         first = pb.PipelineRequest()
         write_question(Question("narrow", problem, chosen), first.prepare)
         pipeline = Pipeline(self._dial_pipeline, self._address, first, problem.variables.names)

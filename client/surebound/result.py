@@ -19,7 +19,7 @@ from solver_core.model.problem import Problem, Variables
 from surebound.digits import Neighbours, to_side
 from surebound.expressions import Variable
 from surebound.fitting import check_fit
-from surebound.interval import InnerInterval, Interval
+from surebound.interval import InnerInterval, Interval, ResultInterval
 from surebound.vectors import VariableArray
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class _UniqueSides(ByVariable[Interval]):
     """Prints with enough digits to take in no other solution."""
 
     def __init__(self, names: tuple[str, ...], box: Box, others: Neighbours, index: int) -> None:
-        super().__init__(names, box, Interval)
+        super().__init__(names, box, ResultInterval)
         self._others, self._index = others, index
 
     def _texts(self) -> list[str]:
@@ -128,7 +128,7 @@ class FoundBoxes(_Ends, Sequence[FoundBox]):
         )
         if kind == Kind.UNIQUE:
             return FoundBox(kind, _UniqueSides(self._names, box, self._neighbours, index))
-        pair = InnerInterval if kind == Kind.INNER else Interval
+        pair = InnerInterval if kind == Kind.INNER else ResultInterval
         return FoundBox(kind, ByVariable(self._names, box, pair))
 
     def __len__(self) -> int:
@@ -260,7 +260,7 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
     check_fit(answer, problem)
     constraints, variables = problem.constraint_names, problem.variables.names
 
-    def named(box: Box | None, pair: type[Interval] = Interval) -> Intervals | None:
+    def named(box: Box | None, pair: type[Interval] = ResultInterval) -> Intervals | None:
         return None if box is None else ByVariable(variables, box, pair)
 
     gaps, conflict = answer.outer_gaps, None
@@ -272,7 +272,9 @@ def result_of(answer: Answer, problem: Problem, options: Options) -> Result:
     return Result(
         status=answer.status,
         stopped_by=answer.stopped_by,
-        objective=None if answer.objective is None else Interval(*map(float, answer.objective)),
+        objective=None
+        if answer.objective is None
+        else ResultInterval(*map(float, answer.objective)),
         domains=named(answer.domains),
         point=named(answer.point),
         inner=named(answer.inner, InnerInterval),

@@ -1,6 +1,8 @@
 """Data keeps its exact value, its reading and its domain, from the moment it is handed over."""
 
+import math
 from decimal import Decimal
+from fractions import Fraction
 from fractions import Fraction as F
 from math import inf
 
@@ -9,6 +11,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import Bounds
 
+import surebound
 from solver_core.lifting import lift
 from support.modelling import rows_of
 from surebound import InputError, Interval, Model, linprog, narrow, prepare, solve
@@ -214,3 +217,13 @@ def test_an_option_may_be_any_number(name, given):
 def test_an_option_beyond_the_doubles_is_refused():
     with pytest.raises(InputError, match="time_limit has a magnitude"):
         solve(Model(), time_limit=10**400)
+
+
+@pytest.mark.parametrize(
+    ("floats", "epsilon"), [("exact", Fraction(0.3)), ("decimal", Fraction("0.3"))]
+)
+def test_an_exact_option_is_read_like_the_models_floats(floats, epsilon):
+    model = surebound.Model(floats=floats)
+    model.minimize(model.variable("x", 0, 1))
+    upper = surebound.solve(model, epsilon=0.3, outer=True).domains["x"].upper
+    assert math.nextafter(upper, 0) < epsilon <= upper

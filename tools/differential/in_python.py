@@ -65,6 +65,8 @@ class _Writer:
     ) -> surebound.Model:
         for left, sense, right, upper, switch in constraints:
             sides = [self.value(node) for node in (left, right, upper) if node]
+            if upper and not hasattr(sides[0], "between"):
+                raise TypeError("a plain NumPy array has no `between`")
             made = sides[0].between(*sides[1:]) if upper else self._call(sense, *sides)
             self._spoil()
             self.model.add(

@@ -61,7 +61,9 @@ WAYS = {
     "vectors": Way(in_python.with_vectors, _ANY),
     "linear": Way(in_python.with_vectors, _ANY._replace(functions=())),
     "numpy": Way(
-        partial(in_python.with_vectors, uses_numpy=True), _ANY, (TypeError, surebound.InputError)
+        partial(in_python.with_vectors, uses_numpy=True),
+        _ANY,
+        (TypeError, ValueError, surebound.InputError),
     ),
     "linprog": Way(in_python.with_linprog, _ANY._replace(functions=(), matrices_only=True)),
     "pyomo": Way(in_python.with_pyomo, Style((int, float), SMOOTH, switches=False)),
