@@ -42,12 +42,12 @@ def _with_point(answer: Answer, domains: Box, task: Task) -> Answer:
     guess = np.where(np.isfinite(middle), middle, np.clip(0.0, *domains))
     if _is_solution(task, guess):
         return replace(answer, status=Status.FEASIBLE, point=Box(guess, guess))
-    return answer
+    return replace(answer, stopped_by=task.budget.stopped_by)
 
 
 def _is_solution(task: Task, x: Floats) -> bool:
     width = len(task.original.variables)
     # Variables that a rewriting added are not guessed well, and the original has none.
     problem = replace(task.original if len(x) > width else task.problem, custom=())
-    plain = proves_feasible(problem, x[:width], task.options.robust)
+    plain = proves_feasible(problem, x[:width], task.options.robust, task.budget)
     return plain and Plugins(task).holds(Box(x, x))

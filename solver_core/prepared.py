@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from solver_core import blas, overflow, registry
-from solver_core.budget import Budget
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.lifting import lift
 from solver_core.lifting.switches import without_switches
 from solver_core.model.answer import Answer, Status
@@ -20,10 +20,9 @@ from solver_core.propagation.module import network_of
 from solver_core.router import Router, initial_box, rounded_inward
 from solver_core.self_check import self_check
 from solver_core.task import Task
-from solver_core.uncertain.errors import with_errors
+from solver_core.uncertain.errors import NOTHING_UNCERTAIN, with_errors
 
 _OPTIONS = ("modules", "time_limit", "uncertainty")
-_UNLIMITED = Budget()
 
 
 class Prepared:
@@ -36,8 +35,11 @@ class Prepared:
             if option.name not in _OPTIONS and getattr(options, option.name) != option.default:
                 raise InputError(f"a prepared model takes {', '.join(_OPTIONS)}, not {option.name}")
         problem = replace(problem, objective=None)
-        lifted = without_switches(with_errors(lift(problem), options.uncertainty))
-        task = Task(problem, lifted, options, registry.choose(options.modules), _UNLIMITED)
+        plain = lift(problem)
+        uncertain = with_errors(plain, options.uncertainty)
+        self._notes = (NOTHING_UNCERTAIN,) if options.uncertainty and uncertain is plain else ()
+        lifted = without_switches(uncertain)
+        task = Task(problem, lifted, options, registry.choose(options.modules), UNLIMITED)
         self._names, self._integer = problem.variables.names, problem.variables.integer
         self._seconds, self._ledger = options.time_limit, task.ledger
         self._declared = initial_box(problem)
@@ -72,7 +74,7 @@ class Prepared:
     ) -> bool:
         """Narrows in place. False if the box provably has no feasible point."""
         if budget is None:
-            budget = _UNLIMITED if self._seconds is None else Budget(self._seconds)
+            budget = UNLIMITED if self._seconds is None else Budget(self._seconds)
         if self._network is not None:
             try:
                 return self._network.contract_within(lower, upper, self._ends, budget)
@@ -100,4 +102,4 @@ class Prepared:
             answer = Answer(status=Status.INFEASIBLE)
         else:
             answer = Answer(status=Status.NARROWED, domains=domains)
-        return self._ledger.signed(answer)
+        return self._ledger.signed(replace(answer, notes=self._notes))

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from solver_core import rationals
+from solver_core.budget import UNLIMITED, Budget, StoppedError
 from solver_core.model.arrays import Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.graph import BINARY, Graph, Op
@@ -13,7 +14,9 @@ from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Problem, Relations, Rows
 
 
-def proves_feasible(problem: Problem, x: Floats, robust: bool = False) -> bool:
+def proves_feasible(
+    problem: Problem, x: Floats, robust: bool = False, budget: Budget = UNLIMITED
+) -> bool:
     """True only if x satisfies everything: for one consistent choice of the data, or for all.
 
     Never true with custom constraints: ask `Plugins.holds`, and then about the rest.
@@ -25,15 +28,18 @@ def proves_feasible(problem: Problem, x: Floats, robust: bool = False) -> bool:
     inside = np.isfinite(x) & (variables.lower.up <= x) & (x <= variables.upper.down)
     if not inside.all() or (variables.integer & (x != np.floor(x))).any():
         return False
-    if not _rows_hold(problem.rows, x, robust):
+    try:
+        if not _rows_hold(problem.rows, x, robust, budget):
+            return False
+        graphs = [problem.graph] if robust else data_choices(problem.graph)
+        return not len(problem.relations) or any(
+            _relations_hold(graph, problem.relations, x, budget) for graph in graphs
+        )
+    except StoppedError:
         return False
-    graphs = [problem.graph] if robust else data_choices(problem.graph)
-    return not len(problem.relations) or any(
-        _relations_hold(graph, problem.relations, x) for graph in graphs
-    )
 
 
-def _rows_hold(rows: Rows, x: Floats, robust: bool) -> bool:
+def _rows_hold(rows: Rows, x: Floats, robust: bool, budget: Budget) -> bool:
     """The data of rows are independent. So a row holds for some iff its range meets its widest
     sides, and for all iff its range lies within its narrowest."""
     lower, upper, data = rows.lower.low, rows.upper.high, rows.coefficients
@@ -57,17 +63,21 @@ def _rows_hold(rows: Rows, x: Floats, robust: bool) -> bool:
         if ((least - slack > upper.up) | (most + slack < lower.down)).any():
             return False
         sure = np.isfinite(slack) & (least + slack <= upper.down) & (most - slack >= lower.up)
-    for row in np.flatnonzero(~sure).tolist():
-        under, over = sorted(_exact_range(rows, row, factors), reverse=robust)
+    for row in budget.paced(np.flatnonzero(~sure).tolist()):
+        under, over = sorted(_exact_range(rows, row, factors, budget), reverse=robust)
         if under > upper[row] or over < lower[row]:
             return False
     return True
 
 
-def _exact_range(rows: Rows, row: int, factors: Floats) -> tuple[Fraction, Fraction]:
+def _exact_range(
+    rows: Rows, row: int, factors: Floats, budget: Budget
+) -> tuple[Fraction, Fraction]:
     start, data = rows.starts[row], rows.coefficients
     least = most = Fraction(0)
-    for entry in (start + np.flatnonzero(factors[start : rows.starts[row + 1]])).tolist():
+    for entry in budget.paced(
+        (start + np.flatnonzero(factors[start : rows.starts[row + 1]])).tolist()
+    ):
         factor = Fraction(factors[entry])
         first = Fraction(data.low[entry]) * factor
         second = Fraction(data.high[entry]) * factor if data.uncertain[entry] else first
@@ -88,7 +98,7 @@ def data_choices(graph: Graph) -> list[Graph]:
     return [replace(graph, constants=Ranges.exactly(choice)) for choice in finite]
 
 
-def _relations_hold(graph: Graph, relations: Relations, x: Floats) -> bool:
+def _relations_hold(graph: Graph, relations: Relations, x: Floats, budget: Budget) -> bool:
     from solver_core.propagation.evaluate import enclose
 
     least, most, defined = enclose(graph, relations.roots, Box(x, x))
@@ -96,19 +106,23 @@ def _relations_hold(graph: Graph, relations: Relations, x: Floats) -> bool:
         return False
     sure = defined & (relations.lower.up <= least) & (most <= relations.upper.down)
     unsure = np.flatnonzero(~sure)
-    values = _exact_values(graph, relations.roots[unsure], x)
+    values = _exact_values(graph, relations.roots[unsure], x, budget)
     return values is not None and all(
         relations.lower[index] <= values[int(relations.roots[index])] <= relations.upper[index]
-        for index in unsure.tolist()
+        for index in budget.paced(unsure.tolist())
     )
 
 
-def _exact_values(graph: Graph, roots: Ints, x: Floats) -> dict[int, rationals.Rational] | None:
+def _exact_values(
+    graph: Graph, roots: Ints, x: Floats, budget: Budget
+) -> dict[int, rationals.Rational] | None:
     """The value of every node under the roots, or None unless all are known rationals."""
     values: dict[int, rationals.Rational] = {}
     nodes = np.flatnonzero(rationals.needed_by(graph, roots))
     columns = (nodes, graph.op[nodes], graph.left[nodes], graph.right[nodes])
-    for node, op, left, right in zip(*(column.tolist() for column in columns), strict=True):
+    for node, op, left, right in budget.paced(
+        zip(*(column.tolist() for column in columns), strict=True)
+    ):
         value: rationals.Rational | None
         if op == Op.VARIABLE:
             value = Fraction(x[left])

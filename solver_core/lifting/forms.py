@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core import rationals
+from solver_core.budget import Budget
 from solver_core.lifting.spans import Scalar, Span, between, ends, reciprocal
 from solver_core.model.arrays import Ints
 from solver_core.model.box import Box
@@ -18,6 +19,13 @@ from solver_core.native import _graph
 # A form maps each variable's index to its coefficient, and `ONE` to the constant term.
 Form = dict[int, Scalar]
 ONE = -1
+
+# Running sums have quadratically many entries. Past this many copied ones, they stay relations.
+MOST_COPIED = 10_000_000
+# The few roots that hold most shared terms, such as a total of running sums, get their own sweep.
+_MANY_SHARED, _MOST_SWEEPS = 64, 8
+
+_Shared = dict[int, list[tuple[int, Scalar]]]  # for each owner, other owners and their weights
 
 
 class Shape(IntEnum):
@@ -39,8 +47,14 @@ class FormReader:
     """Finds the forms of constant and linear roots in three sweeps over their nodes."""
 
     def __init__(
-        self, graph: Graph, shapes: NDArray[np.uint8], roots: Ints, variable_count: int
+        self,
+        graph: Graph,
+        shapes: NDArray[np.uint8],
+        roots: Ints,
+        variable_count: int,
+        budget: Budget,
     ) -> None:
+        self._budget = budget
         self._graph, self._variable_count = graph, variable_count
         self._roots = set(roots.tolist())
         needed = np.flatnonzero(rationals.needed_by(graph, roots))
@@ -51,34 +65,64 @@ class FormReader:
             graph.left[needed],
             graph.right[needed],
         )
-        self._nodes = list(zip(*(column.tolist() for column in columns), strict=True))
+        self._nodes = list(budget.paced(zip(*(column.tolist() for column in columns), strict=True)))
         self.constants: dict[int, Scalar] = {}
-        self._failed: set[int] = set()  # perhaps undefined, or with numbers too long
+        self._failed: set[int] = set()  # perhaps undefined, or with numbers too long or too many
 
     def read(self) -> dict[int, Form]:
         """The form of each root that is proved to be defined everywhere."""
         self._evaluate_constants()
-        forms, shared_terms = self._push_weights()
-        for owner in sorted(shared_terms):
-            for shared, weight in shared_terms[owner]:
-                if shared in self._failed:
+        forms, shared_terms = self._push_weights(self._roots)
+        alone = self._widest(shared_terms)
+        if alone:
+            forms, shared_terms = self._push_weights(self._roots - alone)
+        self._substitute(forms, shared_terms)
+        for root in alone:
+            forms[root] = self._push_weights({root})[0][root]
+        return {root: forms[root] for root in self._roots - self._failed}
+
+    @cached_property
+    def spans(self) -> dict[int, Span]:
+        """The constant nodes that are known only to a range. Ask after `read`."""
+        return {node: each for node, each in self.constants.items() if isinstance(each, Span)}
+
+    def _widest(self, shared_terms: _Shared) -> set[int]:
+        if self.spans:
+            return set()  # a second sweep would count their uses twice
+        wide = [root for root in self._roots if len(shared_terms.get(root, ())) > _MANY_SHARED]
+        return set(sorted(wide, key=lambda root: -len(shared_terms[root]))[:_MOST_SWEEPS])
+
+    def _substitute(self, forms: dict[int, Form], shared_terms: _Shared) -> None:
+        """Adds to each form its multiples of earlier ones."""
+        paced, room = self._budget.paced, MOST_COPIED
+        for owner in paced(sorted(shared_terms), every=16):
+            for shared, weight in paced(shared_terms[owner], every=16):
+                own, other = forms[owner], forms[shared]
+                if shared in self._failed or len(other) > room:
                     self._failed.add(owner)
                 if owner in self._failed:
                     break
-                for column, coefficient in forms[shared].items():
+                room -= len(other)
+                if weight == 1 and len(other) > len(own):
+                    # A running sum: copy the long part whole, and add the short one to it.
+                    own, other = other.copy(), own
+                    forms[owner] = own
+                for column, coefficient in paced(other.items()):
                     if coefficient != 0:
-                        self._add(forms[owner], column, weight * coefficient, owner)
-        return {root: forms[root] for root in self._roots - self._failed}
+                        term = coefficient if weight == 1 else weight * coefficient
+                        self._add(own, column, term, owner)
 
     def _evaluate_constants(self) -> None:
         constants, failed, given = self.constants, self._failed, self._graph.constants
-        for node, shape, op, left, right in self._nodes:
+        for node, shape, op, left, right in self._budget.paced(self._nodes):
             if op == Op.CONSTANT:
                 least, most = given.low[left], given.high[left]
                 if isinstance(least, float) or isinstance(most, float):
                     failed.add(node)  # a range with an infinite end
                 else:
-                    constants[node] = between(least, most)
+                    datum = constants[node] = between(least, most)
+                    if isinstance(datum, Span):
+                        datum.is_data = True
             elif op == Op.VARIABLE:
                 continue
             elif (op != Op.PI and left in failed) or (op in BINARY and right in failed):
@@ -125,18 +169,18 @@ class FormReader:
         good = np.flatnonzero(defined & np.isfinite(lower) & np.isfinite(upper)).tolist()
         return {nodes[index]: (float(lower[index]), float(upper[index])) for index in good}
 
-    def _push_weights(self) -> tuple[dict[int, Form], dict[int, list[tuple[int, Scalar]]]]:
+    def _push_weights(self, roots: set[int]) -> tuple[dict[int, Form], _Shared]:
         """Each owner's form, but for the multiples of other owners that it also holds.
 
         An owner is a root, or a node that two owners reach. Every other node hands its weight in
         its one owner to its operands, as in reverse differentiation, and is visited once.
         """
         forms: dict[int, Form] = defaultdict(dict)
-        shared_terms: dict[int, list[tuple[int, Scalar]]] = defaultdict(list)
+        shared_terms: _Shared = defaultdict(list)
         weights: dict[int, dict[int, Scalar]] = defaultdict(dict)
-        for node, shape, op, left, right in reversed(self._nodes):
+        for node, shape, op, left, right in self._budget.paced(reversed(self._nodes)):
             reaching = weights.pop(node, {})
-            is_root = node in self._roots and node not in self._failed
+            is_root = node in roots and node not in self._failed
             if shape == Shape.CONSTANT or op == Op.VARIABLE:
                 if is_root:
                     reaching[node] = 1

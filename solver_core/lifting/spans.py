@@ -15,12 +15,14 @@ class Span:
     the other spans take. Any other span only encloses its value.
     """
 
-    __slots__ = ("_operands", "_uses", "high", "low")
+    __slots__ = ("_operands", "_uses", "high", "is_data", "low")
 
     def __init__(self, low: Rational, high: Rational, *operands: Scalar) -> None:
         self.low, self.high = low, high
         self._operands = [operand for operand in operands if isinstance(operand, Span)]
         self._uses = 0
+        # Whether it depends on a range in the model, and is not just an enclosure of one number.
+        self.is_data: bool = any(operand.is_data for operand in self._operands)
         for operand in self._operands:
             operand.count_use()
 

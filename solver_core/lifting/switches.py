@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.lifting.rewrite import Lifted
 from solver_core.model.graph import BINARY, UNARY, Graph, GraphBuilder, Op
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Problem, Relations, Switches
 from solver_core.rationals import needed_by
 
+_OPERATIONS = BINARY | UNARY
 # For each operation that is somewhere undefined: which operand decides, and a value that is safe.
 _SAFE = {
     **dict.fromkeys((Op.SQRT, Op.LOG, Op.ACOSH, Op.POW, Op.POWI), (0, 1)),
@@ -19,7 +21,7 @@ _SAFE = {
 }
 
 
-def without_switches(lifted: Lifted) -> Lifted:
+def without_switches(lifted: Lifted, budget: Budget = UNLIMITED) -> Lifted:
     """An equivalent problem with no switches.
 
     With g = 1 when the constraint is on and 0 when it is off, `f <= u` becomes `g·(f - u) <= 0`.
@@ -29,10 +31,12 @@ def without_switches(lifted: Lifted) -> Lifted:
     if not len(switches):
         return lifted
     rows, relations = problem.rows, problem.relations
-    writer = _Writer(problem)
+    writer = _Writer(problem, budget)
     numbers, roots, equalities = [], [], []
     parts = (switches.constraints, switches.variables, switches.values)
-    for number, variable, value in zip(*(part.tolist() for part in parts), strict=True):
+    for number, variable, value in budget.paced(
+        zip(*(part.tolist() for part in parts), strict=True), every=16
+    ):
         if number >= len(rows) or not lifted.redundant[number]:
             root, is_equality = writer.switched(number, variable, value)
             numbers.append(number)
@@ -67,17 +71,21 @@ def without_switches(lifted: Lifted) -> Lifted:
 class _Writer:
     """A copy of the problem's graph that can be added to."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._paced = problem, budget.paced
         self.nodes = GraphBuilder()
         self.copies: list[int] = []
+        self._sides = (
+            Ranges.exactly(problem.relations.lower),
+            Ranges.exactly(problem.relations.upper),
+        )
         graph = problem.graph
-        for node in range(len(graph)):
+        for node in self._paced(range(len(graph))):
             op, left, right = _parts(graph, node)
             if op == Op.CONSTANT:
                 self.copies.append(self._datum(graph.constants, left))
             else:
-                left = self.copies[left] if op in BINARY | UNARY else left
+                left = self.copies[left] if op in _OPERATIONS else left
                 right = self.copies[right] if op in BINARY else right
                 self.copies.append(self.nodes.node(op, left, right))
 
@@ -91,7 +99,7 @@ class _Writer:
         else:
             index = number - len(rows)
             body = self._defined_when_off(int(relations.roots[index]), on)
-            sides = Ranges.exactly(relations.lower), Ranges.exactly(relations.upper)
+            sides = self._sides
         lower, upper = sides
         excesses = [
             *([] if lower.high[index] == -math.inf else [(self._datum(lower, index), body)]),
@@ -110,7 +118,7 @@ class _Writer:
     def _row(self, row: int) -> int:
         nodes, rows = self.nodes, self._problem.rows
         total = nodes.constant(0)
-        for entry in range(rows.starts[row], rows.starts[row + 1]):
+        for entry in self._paced(range(rows.starts[row], rows.starts[row + 1])):
             variable = nodes.variable(int(rows.columns[entry]))
             term = nodes.node(Op.MUL, self._datum(rows.coefficients, entry), variable)
             total = term if entry == rows.starts[row] else nodes.node(Op.ADD, total, term)
@@ -120,9 +128,9 @@ class _Writer:
         """The expression, with each risky operand a replaced by `safe + on·(a - safe)`."""
         graph, nodes = self._problem.graph, self.nodes
         guarded: dict[int, int] = {}
-        for node in np.flatnonzero(needed_by(graph, np.array([root]))).tolist():
+        for node in self._paced(np.flatnonzero(needed_by(graph, np.array([root]))).tolist()):
             op, left, right = _parts(graph, node)
-            if op not in BINARY | UNARY:
+            if op not in _OPERATIONS:
                 guarded[node] = self.copies[node]
                 continue
             operands = [guarded[left], guarded[right] if op in BINARY else right]

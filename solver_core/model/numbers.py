@@ -82,6 +82,7 @@ class Numbers:
         values: list[float] = []
         decimal: list[int] = []
         table: dict[int, Fraction] = {}
+        tails: list[float] = []
         for index, number in enumerate(numbers):
             if isinstance(number, float):
                 values.append(number)
@@ -97,9 +98,13 @@ class Numbers:
                 decimal.append(index)
             else:
                 table[index] = Fraction(number)
+                tails.append(_tail(ratio, value))
         flags = np.zeros(len(values), dtype=bool)
         flags[decimal] = True
-        return Numbers(np.array(values, dtype=np.float64), flags, table)
+        made = Numbers(np.array(values, dtype=np.float64), flags, table)
+        if table:
+            made.side_table.tails[:] = tails
+        return made
 
     @staticmethod
     def join(parts: Sequence[Numbers]) -> Numbers:
@@ -167,8 +172,12 @@ class Numbers:
             ]
             tails[left_over] = np.array(exact_tails)[source]
         if self.table:
-            places = self.side_table.places
-            tails[places] = list(map(_tail, self.side_table.ratios(), self.values[places].tolist()))
+            table = self.side_table
+            if (unknown := np.isnan(table.tails)).any():
+                part = table.moved(np.where(unknown, table.places, -1))
+                values = self.values[part.places].tolist()
+                table.tails[unknown] = list(map(_tail, part.ratios(), values))
+            tails[table.places] = table.tails
         return tails
 
     @cached_property

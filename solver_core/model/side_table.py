@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.model.arrays import Ints
+from solver_core.model.arrays import Floats, Ints
 
 
 class SideTable(Mapping[int, Fraction]):
@@ -19,8 +19,13 @@ class SideTable(Mapping[int, Fraction]):
     A cell is a Fraction, or a Decimal, which is several times quicker to make from text.
     """
 
-    def __init__(self, places: Ints, cells: NDArray[np.object_]) -> None:
+    def __init__(
+        self, places: Ints, cells: NDArray[np.object_], tails: Floats | None = None
+    ) -> None:
         self.places, self._cells = places, cells
+        # As `Numbers.tails`, or NaN until it is asked for. Each costs a long division, so it
+        # travels with its number.
+        self.tails = np.full(len(places), np.nan) if tails is None else tails
 
     @staticmethod
     def of(table: Mapping[int, Fraction]) -> SideTable:
@@ -33,12 +38,13 @@ class SideTable(Mapping[int, Fraction]):
     def join(tables: Sequence[SideTable]) -> SideTable:
         """Their places must all differ."""
         places = np.concatenate([table.places for table in tables])
-        return SideTable(places, np.concatenate([table._cells for table in tables]))
+        cells = np.concatenate([table._cells for table in tables])
+        return SideTable(places, cells, np.concatenate([table.tails for table in tables]))
 
     def moved(self, places: Ints) -> SideTable:
         """The same numbers at new places. A negative place drops its number."""
         kept = places >= 0
-        return SideTable(places[kept], self._cells[kept])
+        return SideTable(places[kept], self._cells[kept], self.tails[kept])
 
     def take(self, indices: Ints, size: int) -> SideTable:
         """The table of `vector[indices]`, for a vector of this size."""
@@ -46,7 +52,7 @@ class SideTable(Mapping[int, Fraction]):
         cell_at[self.places] = np.arange(len(self))
         sources = cell_at[indices]
         places = np.flatnonzero(sources >= 0)
-        return SideTable(places, self._cells[sources[places]])
+        return SideTable(places, self._cells[sources[places]], self.tails[sources[places]])
 
     def ratios(self) -> Iterator[tuple[int, int]]:
         """Each number's numerator and denominator, in the order of `places`."""
@@ -55,7 +61,7 @@ class SideTable(Mapping[int, Fraction]):
     def __neg__(self) -> SideTable:
         # A Decimal's own minus would round it.
         cells = (c.copy_negate() if isinstance(c, Decimal) else -c for c in self._cells.tolist())
-        return SideTable(self.places, np.fromiter(cells, object, len(self)))
+        return SideTable(self.places, np.fromiter(cells, object, len(self)), 0.0 - self.tails)
 
     def __len__(self) -> int:
         return len(self.places)

@@ -1,6 +1,7 @@
 // Interval evaluation and propagation, for Python.
 #include <nanobind/stl/optional.h>
 
+#include "budget_poll.hpp"
 #include "interval/newton.hpp"
 #include "interval/shaving.hpp"
 #include "interval_arrays.hpp"
@@ -8,8 +9,6 @@
 namespace {
 
 using namespace interval;
-
-constexpr std::size_t kSlice = 1 << 16;  // nodes between looks at the budget: milliseconds
 
 void build(Network* place, const In<bool>& integer, const RowArrays& rows, const GraphArrays& graph,
            const In<Index>& roots, const Ends& sides) {
@@ -84,8 +83,10 @@ void write_box(const std::vector<Interval>& box, Out<double>& lower, Out<double>
 }
 
 // Each output holds two halves: lower then upper ends, or `defined` then `smooth`.
+// After a stop, nothing is claimed of the functions that remain.
 void differentiate(const Network& network, const Ends& ends, Out<double>& values, Out<bool>& flags,
-                   std::optional<Out<double>>& jacobian) {
+                   std::optional<Out<double>>& jacobian, nb::handle budget) {
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
     const auto box = read_box(network, ends.first, ends.second);
     const std::size_t m = network.rows.size() + network.tapes.demands(), n = box.size();
@@ -93,7 +94,8 @@ void differentiate(const Network& network, const Ends& ends, Out<double>& values
     require(!jacobian || jacobian->size() == 2 * m * n, kMismatch);
     Evaluator evaluator(network);
     for (std::size_t i = 0; i < m; ++i) {
-        const Image image = evaluator.range(i, box.data());
+        const bool stopped = poll.stopped(std::exchange(evaluator.work, 0));
+        const Image image = stopped ? Image{kReals, false} : evaluator.range(i, box.data());
         values(i) = image.range.lo, values(m + i) = image.range.hi;
         flags(i) = image.defined, flags(m + i) = false;
         if (!jacobian) continue;
@@ -107,9 +109,10 @@ void differentiate(const Network& network, const Ends& ends, Out<double>& values
     }
 }
 
-void smear(const Network& network, const Ends& ends, Out<double>& shares) {
+void smear(const Network& network, const Ends& ends, Out<double>& shares, nb::handle budget) {
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
-    const auto found = smears(network, read_box(network, ends.first, ends.second).data());
+    const auto found = smears(network, read_box(network, ends.first, ends.second).data(), poll);
     require(shares.size() == found.size(), kMismatch);
     std::copy(found.begin(), found.end(), shares.data());
 }
@@ -117,10 +120,11 @@ void smear(const Network& network, const Ends& ends, Out<double>& shares) {
 using Effect = std::pair<bool, std::size_t>;  // whether anything is left, and the work
 
 Effect shave(const Network& network, Out<double>& lower, Out<double>& upper, int patience,
-             std::size_t effort) {
+             std::size_t effort, nb::handle budget) {
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
     auto box = read_box(network, lower, upper);
-    Shaver shaver(network, box.data());
+    Shaver shaver(network, box.data(), poll);
     const bool alive = shaver.run(patience, effort);
     if (alive) write_box(box, lower, upper);
     return {alive, shaver.work};
@@ -131,20 +135,24 @@ std::vector<Index> listed(const In<Index>& indices) {
 }
 
 Effect newton(const Network& network, const In<Index>& equations, const In<Index>& variables,
-              Out<double>& lower, Out<double>& upper) {
+              Out<double>& lower, Out<double>& upper, nb::handle budget) {
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
     auto box = read_box(network, lower, upper);
-    Newton method(network, listed(equations), listed(variables));
+    Newton method(network, listed(equations), listed(variables), poll);
     const bool alive = method.contract(box);
     if (alive) write_box(box, lower, upper);
     return {alive, method.evaluator.work};
 }
 
 bool isolate(const Network& network, const In<Index>& equations, const In<Index>& variables,
-             Out<double>& lower, Out<double>& upper, Out<double>& least, Out<double>& most) {
+             Out<double>& lower, Out<double>& upper, Out<double>& least, Out<double>& most,
+             nb::handle budget) {
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
     std::vector<Interval> region = read_box(network, lower, upper), zero;
-    if (!Newton(network, listed(equations), listed(variables)).isolate(region, zero)) return false;
+    Newton method(network, listed(equations), listed(variables), poll);
+    if (!method.isolate(region, zero)) return false;
     write_box(region, lower, upper);
     write_box(zero, least, most);
     return true;
@@ -159,11 +167,11 @@ NB_MODULE(_intervals, module) {
         .def("__init__", build, WithoutGil())
         .def("contract", contract, out, out, in)
         .def("contract_within", contract_within, out, out, in, in)
-        .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(),
+        .def("differentiate", differentiate, in, out, out, nb::arg().noconvert().none(), in,
              WithoutGil())
-        .def("smear", smear, in, out, WithoutGil())
-        .def("shave", shave, out, out, in, in, WithoutGil())
-        .def("newton", newton, in, in, out, out, WithoutGil())
-        .def("isolate", isolate, in, in, out, out, out, out, WithoutGil());
+        .def("smear", smear, in, out, in, WithoutGil())
+        .def("shave", shave, out, out, in, in, in, WithoutGil())
+        .def("newton", newton, in, in, out, out, in, WithoutGil())
+        .def("isolate", isolate, in, in, out, out, out, out, in, WithoutGil());
     module.def("enclose", enclose, in, in, in, out, out, out, WithoutGil());
 }

@@ -21,17 +21,17 @@ class Network:
     ) -> bool:
         """Check the box, cut it to the declared ends, and narrow it. Whether anything is left."""
     def differentiate(
-        self, box: _Ends, values: Floats, flags: Bools, jacobian: Floats | None, /
+        self, box: _Ends, values: Floats, flags: Bools, jacobian: Floats | None, budget: Budget, /
     ) -> None:
         """Write two halves of each: lower then upper ends, or `defined` then `smooth`."""
-    def smear(self, box: _Ends, shares: Floats, /) -> None:
+    def smear(self, box: _Ends, shares: Floats, budget: Budget, /) -> None:
         """Write how much of the constraints' variation over the box each variable causes."""
     def shave(
-        self, lower: Floats, upper: Floats, patience: int, effort: int, /
+        self, lower: Floats, upper: Floats, patience: int, effort: int, budget: Budget, /
     ) -> tuple[bool, int]:
         """Narrow in place. Whether anything is left, and the work."""
     def newton(
-        self, equations: Ints, variables: Ints, lower: Floats, upper: Floats, /
+        self, equations: Ints, variables: Ints, lower: Floats, upper: Floats, budget: Budget, /
     ) -> tuple[bool, int]:
         """Narrow in place by a square system. Whether anything is left, and the work."""
     def isolate(
@@ -42,6 +42,7 @@ class Network:
         upper: Floats,
         least: Floats,
         most: Floats,
+        budget: Budget,
         /,
     ) -> bool:
         """Grow the box in place until it holds exactly one zero, and write that zero's ends."""

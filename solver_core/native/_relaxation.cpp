@@ -1,6 +1,7 @@
 // Linear relaxations, for Python.
 #include <nanobind/stl/vector.h>
 
+#include "budget_poll.hpp"
 #include "interval_arrays.hpp"
 #include "relaxation/lagrangian.hpp"
 
@@ -72,14 +73,16 @@ void build_lagrangian(Lagrangian* place, const Model& model, const Ends& box, co
 }
 
 bool narrow_by_parabolas(Lagrangian& sum, const In<double>& centre, const In<double>& factor,
-                         const In<double>& units, Out<double>& lower, Out<double>& upper) {
+                         const In<double>& units, Out<double>& lower, Out<double>& upper,
+                         nb::handle budget) {
     const std::size_t n = sum.box.size();
     require(centre.size() == n && factor.size() == n * n && units.size() == n, kMismatch);
     for (std::size_t k = 0; k < n * n; ++k)
         require(std::isfinite(factor(k)) && std::isnormal(units(k % n)) && units(k % n) > 0,
                 "the factor must be finite, and the units positive");
+    Poll poll = poll_of(budget);
     const RoundUpward rounding;
-    if (!sum.narrow(centre.data(), factor.data(), units.data())) return false;
+    if (!sum.narrow(centre.data(), factor.data(), units.data(), poll)) return false;
     for (std::size_t j = 0; j < n && j < lower.size() && j < upper.size(); ++j)
         write(sum.box[j], lower, upper, j);
     return true;
@@ -100,7 +103,7 @@ NB_MODULE(_relaxation, module) {
                 write_all(sum.hessian, lower, upper);
             },
             out, out)
-        .def("narrow", narrow_by_parabolas, in, in, in, out, out, WithoutGil());
+        .def("narrow", narrow_by_parabolas, in, in, in, out, out, in, WithoutGil());
     nb::class_<Sketch>(module, "Sketch")
         .def("__init__", build_sketch, nb::arg("model"), nb::arg("box"), nb::arg("lifted"),
              nb::arg("shares"), nb::arg("points") = nb::tuple(), nb::keep_alive<1, 2>())

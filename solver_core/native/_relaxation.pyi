@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 
+from solver_core.budget import Budget
 from solver_core.model.arrays import Floats, Ints
 from solver_core.native._intervals import _Ends, _Graph, _Rows
 
@@ -20,7 +21,14 @@ class Lagrangian:
     def read_hessian(self, lower: Floats, upper: Floats, /) -> None:
         """Write those, less some semidefinite part, row by row."""
     def narrow(
-        self, centre: Floats, factor: Floats, units: Floats, lower: Floats, upper: Floats, /
+        self,
+        centre: Floats,
+        factor: Floats,
+        units: Floats,
+        lower: Floats,
+        upper: Floats,
+        budget: Budget,
+        /,
     ) -> bool:
         """Write the box that Taylor's theorem about the centre leaves. False if there is none."""
 

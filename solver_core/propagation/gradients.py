@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.graph import Graph
@@ -51,18 +52,19 @@ class Gradients:
         )
         return Gradients(network, len(rows) + len(roots))
 
-    def ranges(self, box: Box) -> tuple[Floats, Floats, Bools]:
+    def ranges(self, box: Box, budget: Budget = UNLIMITED) -> tuple[Floats, Floats, Bools]:
         """The first three fields of `over`, for less work."""
         m = self._count
         values, flags = np.empty(2 * m), np.empty(2 * m, dtype=bool)
-        self._network.differentiate(box, values, flags, None)
+        self._network.differentiate(box, values, flags, None, budget)
         return values[:m], values[m:], flags[:m]
 
-    def over(self, box: Box) -> Slopes:
+    def over(self, box: Box, budget: Budget = UNLIMITED) -> Slopes:
+        """The functions that a stop leaves out count as perhaps undefined, with any value."""
         m, n = self._count, len(box.lower)
         values, flags, slopes = np.empty(2 * m), np.empty(2 * m, dtype=bool), np.empty((2, m, n))
-        self._network.differentiate(box, values, flags, slopes.reshape(-1))
+        self._network.differentiate(box, values, flags, slopes.reshape(-1), budget)
         return Slopes(values[:m], values[m:], flags[:m], flags[m:], slopes[0], slopes[1])
 
-    def at(self, x: Floats) -> Slopes:
-        return self.over(Box(x, x))
+    def at(self, x: Floats, budget: Budget = UNLIMITED) -> Slopes:
+        return self.over(Box(x, x), budget)

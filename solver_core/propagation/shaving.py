@@ -24,6 +24,6 @@ class Shaving:
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
         lower, upper = box.lower.copy(), box.upper.copy()
-        alive, work = self._network.shave(lower, upper, self._patience, self._effort)
+        alive, work = self._network.shave(lower, upper, self._patience, self._effort, budget)
         self.work += work
         return Box(lower, upper) if alive else None

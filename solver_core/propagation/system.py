@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.model.arrays import Bools, Floats, Ints
 from solver_core.model.box import Box
 from solver_core.model.numbers import Numbers
@@ -40,12 +41,12 @@ class System:
             problem.graph.constants.uncertain.any() or problem.rows.coefficients.uncertain.any()
         )
 
-    def verdicts(self, box: Box) -> tuple[Bools, Bools]:
+    def verdicts(self, box: Box, budget: Budget = UNLIMITED) -> tuple[Bools, Bools]:
         """The constraints proved to hold at every point of the box, and those that hold at none.
 
         A double is at least a number iff it is at least that number rounded up.
         """
-        least, most, defined = self.gradients.ranges(box)
+        least, most, defined = self.gradients.ranges(box, budget)
         hold = defined & (self.lower.up <= least) & (most <= self.upper.down)
         return hold, (least > most) | (least > self.upper.up) | (most < self.lower.down)
 
@@ -65,15 +66,16 @@ def middle(box: Box) -> Floats:
     return point
 
 
-def pivots(matrix: Floats, preferred: int = 0) -> tuple[Ints, Ints]:
+def pivots(matrix: Floats, preferred: int = 0, budget: Budget = UNLIMITED) -> tuple[Ints, Ints]:
     """The rows and columns of a square part that looks regular and as large as can be.
 
-    The first `preferred` rows are used up before any other. This only proposes.
+    The first `preferred` rows are used up before any other. This only proposes, and a stop
+    leaves the part smaller.
     """
     rest = matrix / np.maximum(np.abs(matrix).max(axis=1, keepdims=True, initial=0), 1e-300)
     found = []
     for part in (rest[:preferred], rest):
-        while part.size:
+        while part.size and not budget.stopped_by:
             row, column = divmod(int(np.abs(part).argmax()), rest.shape[1])
             if abs(rest[row, column]) < 1e-10:
                 break

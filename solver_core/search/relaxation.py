@@ -61,6 +61,8 @@ class Relaxation:
 
     def hull(self, box: Box, budget: Budget) -> Box | None:
         """Narrows every end, by rows in the variables alone. It never rests."""
+        if budget.stopped_by:
+            return box
         sketch = _relaxation.Sketch(self._model, box, False, _CORNERS)
         if sketch.empty:
             return None
@@ -82,6 +84,8 @@ class Relaxation:
         Of n variables, end j is the least x[j], and end n + j the least -x[j]. Convex and
         concave operations also get their tangents at the `touched` points.
         """
+        if budget.stopped_by:
+            return Least(box)
         sketch = _relaxation.Sketch(self._model, box, True, _TANGENTS, touched)
         if sketch.empty:
             return None

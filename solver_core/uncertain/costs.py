@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.budget import Budget
 from solver_core.linear.program import Bounds, Matrix, Program, System
 from solver_core.linear.proofs.enclosure import Enclosure
 from solver_core.linear.proofs.sums import least_sums
@@ -50,18 +51,22 @@ def worst_optimum(
         yield from (Worst.of(search) for _ in search.steps())
     elif not region.halves.signless(box).any():
         # Over a convex set, the most and the least may be swapped (the minimax theorem).
-        program = _dearest(region.piece(signs), costs, offset, signs | signless, signless)
+        program = _dearest(
+            region.piece(signs), costs, offset, signs | signless, signless, means.budget
+        )
         yield Worst.of(means.solve(program, must_settle=True))
     else:
         yield from _by_mixing(region, costs, offset, best, box, means)
 
 
 def _dearest(
-    system: System, costs: Ranges, offset: Fraction, signs: Bools, signless: Bools
+    system: System, costs: Ranges, offset: Fraction, signs: Bools, signless: Bools, budget: Budget
 ) -> Program:
     """Minimises the most c·x, which is c⁺x + (c⁺ - c⁻) max(-x, 0) for a variable of either sign."""
     columns = np.flatnonzero(signless)
-    spread = widths(costs.take(columns), lambda k: f"the cost of variable number {columns[k] + 1}")
+    spread = widths(
+        costs.take(columns), lambda k: f"the cost of variable number {columns[k] + 1}", budget
+    )
     dearest = Numbers.join([costs.high.where(signs, costs.low), spread])
     return Program(with_negative_parts(system, columns), dearest, offset)
 
@@ -80,7 +85,7 @@ def _by_mixing(
     for _ in range(_MOST_ROUNDS):
         proofs = (search.point, False), (search.ray, True)
         found += [(proof.box, is_ray) for proof, is_ray in proofs if proof]
-        mixture = means.solve(_mixtures(found, costs, offset))
+        mixture = means.solve(_mixtures(found, costs, offset, means.budget))
         unbounded = Worst.of(mixture).unbounded
         worst = Worst(worst.lower, min(worst.upper, mixture.upper), unbounded)
         yield worst
@@ -103,7 +108,9 @@ def _within(guess: Floats, costs: Ranges) -> Numbers:
     return costs.low.where(guess <= costs.low.up, clipped)
 
 
-def _mixtures(found: list[tuple[Box, bool]], costs: Ranges, offset: Fraction) -> Program:
+def _mixtures(
+    found: list[tuple[Box, bool]], costs: Ranges, offset: Fraction, budget: Budget
+) -> Program:
     """Minimises the most c·x over x = Σ λ·corner, where the points' weights λ sum to 1.
 
     A true point lies somewhere in its box. Each weight pays for the most that this could add.
@@ -124,4 +131,6 @@ def _mixtures(found: list[tuple[Box, bool]], costs: Ranges, offset: Fraction) ->
     bounds = Bounds(lower, Numbers.doubles(np.full(width + count, np.inf)))
     system = System(matrix, Bounds(targets, targets), bounds)
     all_costs = Ranges.join([costs, Ranges.exactly(extras)])
-    return _dearest(system, all_costs, offset, np.ones(width + count, bool), all_costs.uncertain)
+    return _dearest(
+        system, all_costs, offset, np.ones(width + count, bool), all_costs.uncertain, budget
+    )

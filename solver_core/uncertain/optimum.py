@@ -1,12 +1,14 @@
 """Answers a linear problem that no ordinary program is equivalent to."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from solver_core import suboptimal
+from solver_core.budget import StoppedError
 from solver_core.linear.inner import inner_box
 from solver_core.linear.proofs.feasibility import is_interior
 from solver_core.model.answer import Answer, Status, Stop
@@ -54,8 +56,9 @@ class Optimum:
             return Answer(status=Status.INFEASIBLE, modules=self._so_far().modules)
         if best.point and not self._is_plain:
             parts = (self._region, self._costs, self._offsets[1], best, self._box, means)
-            for self._worst in worst_optimum(*parts):
-                self._tell()
+            with suppress(StoppedError):  # the last enclosure stands
+                for self._worst in worst_optimum(*parts):
+                    self._tell()
         region = self._region.under(self._costs, self._outer_cut())
         has_slack = task.options.epsilon or task.options.relative_epsilon
         only_least = task.problem.objective and self._is_plain and not has_slack

@@ -105,13 +105,14 @@ def cost_row(costs: Ranges, level: float = 0.0) -> Rows:
     return Rows(("",), np.array([0, len(columns)]), columns, costs.take(columns), lower, upper)
 
 
-def widths(data: Ranges, place: Callable[[int], str]) -> Numbers:
+def widths(data: Ranges, place: Callable[[int], str], budget: Budget) -> Numbers:
     """High minus low, exactly. `place` names an entry to the user."""
-    spans = [Fraction(data.high[k]) - Fraction(data.low[k]) for k in range(len(data))]
-    for index, span in enumerate(spans):
+    entries = budget.paced(range(len(data)))
+    spans = [Fraction(data.high[k]) - Fraction(data.low[k]) for k in entries]
+    for index, span in budget.paced(enumerate(spans)):
         if not representable(span):
             raise InputError(
                 f"{place(index)} is a range whose width is outside 5e-324 to 1.8e308; "
                 "rescale it, or give its variable a sign"
             )
-    return Numbers.of(spans)
+    return Numbers.of(budget.paced(spans))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver_core.budget import Budget
 from solver_core.lifting import Lifted
 from solver_core.linear.program import Bounds, Matrix, System
 from solver_core.linear.relaxation import Halves
@@ -103,7 +104,7 @@ def for_some_data(problem: Problem, region: Region, box: Box) -> Rewriting:
     return Rewriting(problem, region.piece(signs), region.halves.sources, explain)
 
 
-def for_all_data(lifted: Lifted) -> Rewriting:
+def for_all_data(lifted: Lifted, budget: Budget) -> Rewriting:
     """With q = max(-x, 0), the most a·x is a⁺x + (a⁺ - a⁻) q, and the least a⁻x - (a⁺ - a⁻) q.
 
     A larger q only makes a row harder to meet, so q >= max(-x, 0) says the same, and is convex.
@@ -120,7 +121,8 @@ def for_all_data(lifted: Lifted) -> Rewriting:
         row = given.rows.names[halves.sources[owners[index]]]
         return f"the coefficient of {variables.names[columns[parts[index]]]!r:.80} in {row!r:.80}"
 
-    plain, spread = halves.scenario(box.upper > 0), widths(halves.data.take(entries), coefficient)
+    spread = widths(halves.data.take(entries), coefficient, budget)
+    plain = halves.scenario(box.upper > 0)
     matrix = Matrix.from_entries(
         np.concatenate([plain.rows, owners]),
         np.concatenate([plain.columns, plain.width + parts]),

@@ -30,7 +30,8 @@ def answer_uncertain(task: Task, plain: Route) -> Answer:
     problem, options = task.problem, task.options
     has_rows = _has_uncertain_rows(problem)
     if options.robust and has_rows:
-        return for_all_data(task.lifted).answer(task, lambda rest: answer_uncertain(rest, plain))
+        rewriting = for_all_data(task.lifted, task.budget)
+        return rewriting.answer(task, lambda rest: answer_uncertain(rest, plain))
     has_costs = _has_uncertain_costs(problem)
     if not ((has_rows or has_costs) and _is_linear(problem) and "ipm" in task.modules):
         return plain(task)

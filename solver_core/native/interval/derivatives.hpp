@@ -1,6 +1,7 @@
 // Ranges and interval gradients of a network's constraints, by reverse differentiation.
 #pragma once
 
+#include "poll.hpp"
 #include "propagation.hpp"
 
 namespace interval {
@@ -135,12 +136,12 @@ private:
 // How much of the constraints' variation each variable causes: its share of each, summed.
 // Newton copes with a steep slope, so what counts most is how far the slope varies.
 // Constraints that hold all over the box do not count. This only guides the effort.
-inline std::vector<double> smears(const Network& network, const Interval* box) {
+inline std::vector<double> smears(const Network& network, const Interval* box, Poll& poll) {
     constexpr double kHuge = 1e100, kSteepness = 0.01;
     Evaluator evaluator(network);
     std::vector<double> total(network.integer.size());
     std::vector<std::pair<Index, double>> terms;
-    for (std::size_t i = 0; i < network.size(); ++i) {
+    for (std::size_t i = 0; i < network.size() && !poll.stopped(network.length(i)); ++i) {
         const Image image = evaluator.range(i, box);
         if (image.defined && image.range.inside(network.sides(i))) continue;
         terms.clear();

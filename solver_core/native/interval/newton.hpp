@@ -2,6 +2,7 @@
 #pragma once
 
 #include "derivatives.hpp"
+#include "poll.hpp"
 
 namespace interval {
 
@@ -10,16 +11,20 @@ enum class Step { Failed, Empty, Narrowed, Proved };
 // The other variables and the uncertain data are parameters: each claim is for every value of them.
 class Newton {
 public:
-    Newton(const Network& network, std::vector<Index> equations, std::vector<Index> variables)
+    Newton(const Network& network, std::vector<Index> equations, std::vector<Index> variables,
+           Poll& poll)
         : evaluator(network),
           network_(network),
+          poll_(poll),
           equations_(std::move(equations)),
           variables_(std::move(variables)),
           n_(variables_.size()),
           column_(network.integer.size(), -1) {
         require(equations_.size() == n_, "the system is not square");
+        // Demands may share a tape, so there can be more of them than `network.size()` counts.
+        const std::size_t constraints = network.rows.size() + network.tapes.demands();
         for (std::size_t k = 0; k < n_; ++k) {
-            require(is_index(equations_[k], network.size()), "an equation is unknown");
+            require(is_index(equations_[k], constraints), "an equation is unknown");
             require(is_index(variables_[k], column_.size()), "a variable is unknown");
             column_[variables_[k]] = k;
         }
@@ -60,6 +65,7 @@ private:
     // Jacobian, whatever C is. Each line is solved for its own variable, rounded outward. If all
     // land strictly inside the box, every such A is regular and the box holds exactly one zero
     // (Neumaier, Interval Methods for Systems of Equations, 5.1.8).
+    // A stop between two lines leaves every zero in the box, and proves nothing.
     Step step(std::vector<Interval>& box, bool intersect) {
         std::vector<Interval> centre = box, residual(n_), line(n_);
         for (const Index j : variables_) {
@@ -79,11 +85,13 @@ private:
             const Image value = evaluator.range(equation, centre.data());
             if (!value.defined || network_.sides(equation).empty()) return Step::Failed;
             residual[i] = value.range - network_.sides(equation);
+            if (poll_.stopped(3 * network_.length(equation))) return Step::Failed;
         }
         if (!invert_middle()) return Step::Failed;
         evaluator.work += n_ * (entries_.size() + n_ * n_ / 16) / 4;
         bool proved = true;
         for (std::size_t k = 0; k < n_; ++k) {
+            if (poll_.stopped(entries_.size() + n_)) return Step::Failed;
             const double* weights = &inverse_[k * n_];
             std::fill(line.begin(), line.end(), Interval(0));
             for (const auto& [i, j, slope] : entries_) line[j] = line[j] + weights[i] * slope;
@@ -117,6 +125,7 @@ private:
         for (const auto& [i, j, slope] : entries_) matrix[i * n + j] += slope.lo / 2 + slope.hi / 2;
         for (std::size_t k = 0; k < n; ++k) inverse_[k * n + k] = 1;
         for (std::size_t k = 0; k < n; ++k) {
+            if (poll_.stopped(n * n / 16)) return false;
             std::size_t best = k;
             for (std::size_t i = k; i < n; ++i)
                 if (std::fabs(matrix[i * n + k]) > std::fabs(matrix[best * n + k])) best = i;
@@ -141,6 +150,7 @@ private:
         Interval slope;
     };
     const Network& network_;
+    Poll& poll_;
     std::vector<Index> equations_, variables_;
     std::size_t n_;
     std::vector<Index> column_;

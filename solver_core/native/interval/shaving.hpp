@@ -2,6 +2,7 @@
 #pragma once
 
 #include "derivatives.hpp"
+#include "poll.hpp"
 
 namespace interval {
 
@@ -9,8 +10,9 @@ namespace interval {
 // touches, however large the model is.
 class Shaver {
 public:
-    Shaver(const Network& network, Interval* box)
+    Shaver(const Network& network, Interval* box, Poll& poll)
         : network_(network),
+          poll_(poll),
           box_(box),
           values_(network.longest),
           cuts_(new bool[network.longest]),
@@ -24,8 +26,8 @@ public:
         effort_ = effort;
         for (std::size_t i = 0; i < network_.size(); ++i) enqueue(i);
         if (!propagate()) return false;
-        if (patience <= 0) return true;
-        const std::vector<double> smear = smears(network_, box_);
+        if (patience <= 0 || poll_.stopped()) return true;
+        const std::vector<double> smear = smears(network_, box_, poll_);
         std::vector<Index> order;
         for (std::size_t j = 0; j < smear.size(); ++j)
             if (smear[j] > 0) order.push_back(j);
@@ -33,7 +35,7 @@ public:
                          [&](Index a, Index b) { return smear[a] > smear[b]; });
         const std::size_t count = order.size(), most_idle = std::min<std::size_t>(patience, count);
         for (std::size_t turn = 0, idle = 0;
-             turn < kLaps * count && idle < most_idle && work < effort; ++turn) {
+             turn < kLaps * count && idle < most_idle && work < effort_; ++turn) {
             const double gain = shave(order[turn % count]);
             if (gain < 0) return false;
             idle = gain < kWorthwhile ? idle + 1 : 0;
@@ -114,6 +116,7 @@ private:
             queued_[i] = false;
             if (!alive || head >= most || work >= effort_) continue;
             work += network_.length(i);
+            if (poll_.stopped(network_.length(i))) effort_ = 0;
             alive = network_.revise(i, box_, values_.data(), cuts_.get(),
                                     [this](Index j, Interval x) { return narrow(j, x); });
         }
@@ -122,6 +125,7 @@ private:
     }
 
     const Network& network_;
+    Poll& poll_;
     Interval* box_;
     std::vector<Interval> values_;
     std::unique_ptr<bool[]> cuts_;

@@ -1,6 +1,7 @@
 // A second-order bound on a weighted sum of the constraints, over one box.
 #pragma once
 
+#include "../interval/poll.hpp"
 #include "sketch.hpp"
 
 namespace relaxation {
@@ -63,7 +64,7 @@ public:
     // By Taylor's theorem about a point c of the box, L(c + d) ≥ L(c) + L'(c)·d + dᵀHd / 2. For
     // any R, dᵀHd ≥ dᵀ(H - RRᵀ)d, and for any w > 0, 2|d_j d_k| ≤ d_j² w_k/w_j + d_k² w_j/w_k. That
     // leaves a sum of parabolas in one variable each, which is propagated. False if none is left.
-    bool narrow(const double* centre, const double* r, const double* w) {
+    bool narrow(const double* centre, const double* r, const double* w, Poll& poll) {
         const std::size_t n = box.size();
         std::vector<Interval> c(n), slope(n, 0), half(n), least(n), after(n + 1, 0);
         for (std::size_t j = 0; smooth && j < n; ++j) {
@@ -76,6 +77,7 @@ public:
         for (std::size_t j = n; j-- > 0;) {
             Interval sum = 0;
             const bool has_factor = std::any_of(r + j * n, r + j * n + n, [](double e) { return e; });
+            if (poll.stopped(has_factor ? n * n / 4 : n)) return true;
             for (std::size_t k = 0; k < n; ++k) {
                 Interval e = hessian[j * n + k];
                 for (std::size_t i = 0; has_factor && i < n; ++i)

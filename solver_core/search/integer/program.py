@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from solver_core.linear.program import Bounds, Program, System
 from solver_core.model.arrays import Bools
 from solver_core.model.box import Box
-from solver_core.model.numbers import Numbers, round_down
+from solver_core.model.numbers import Numbers, printed, round_down
 from solver_core.model.problem import Switches
+from solver_core.rationals import MAX_BITS
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,21 @@ class IntegerProgram:
         costs = self.program.costs
         if costs.values[~self.integer].any():
             return Fraction(0)
-        exact = [Fraction(costs[j]) for j in np.flatnonzero(costs.values).tolist()]
-        tops, bottoms = (cost.numerator for cost in exact), (cost.denominator for cost in exact)
-        return Fraction(math.gcd(*tops), math.lcm(*bottoms))
+        plain = ~costs.decimal
+        plain[costs.side_table.places] = False
+        decimal = costs.decimal.copy()
+        decimal[costs.side_table.places] = False
+        ratios = chain(
+            map(float.as_integer_ratio, np.unique(costs.values[plain]).tolist()),
+            (
+                printed(value).as_integer_ratio()
+                for value in np.unique(costs.values[decimal]).tolist()
+            ),
+            costs.side_table.ratios(),
+        )
+        top, bottom = 0, 1
+        for numerator, denominator in ratios:
+            top, bottom = math.gcd(top, numerator), math.lcm(bottom, denominator)
+            if bottom.bit_length() > MAX_BITS:
+                return Fraction(0)  # too fine to raise any bound, and ever slower to compute
+        return Fraction(top, bottom)

@@ -1,7 +1,6 @@
 """Guesses at the optimum of each node's relaxation. None of them is trusted."""
 
 import math
-from collections import deque
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -34,12 +33,20 @@ class Proposer(Protocol):
 class Interior:
     """Our own method, from a cold start."""
 
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+
     def guess(self, program: Program) -> Guess | None:
         costs = program.costs.values[None]
         steps = iterates(program.system, costs, perturbed=True, goal=1e-10, may_sift=True)
-        for last in deque(steps, maxlen=1):
-            return Guess(last.x[0] if last.error[0] < 1e-6 else None, last.y[0])
-        return None
+        last = None
+        for step in steps:
+            if self._budget.stopped_by:
+                return None
+            last = step
+        if last is None:
+            return None
+        return Guess(last.x[0] if last.error[0] < 1e-6 else None, last.y[0])
 
     def solution(self, program: Program, integer: Bools) -> None:
         return None
@@ -70,6 +77,7 @@ class Warm:
         columns = np.flatnonzero(integer).astype(np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
         highs.setOptionValue("mip_max_nodes", _HEURISTIC_NODES)
+        highs.cbMipInterrupt += lambda event: event.interrupt(self._budget.stopped_by is not None)
         highs.run()
         solution = highs.getSolution()
         return np.array(solution.col_value) if solution.value_valid else None

@@ -59,7 +59,9 @@ class Tree:
         self._model, self._setting, self._root = model, setting, box
         self._brancher = Brancher(model)
         warm = setting.method == "auto"
-        self._proposer: Proposer = Warm(model.relaxed(box), setting.budget) if warm else Interior()
+        self._proposer: Proposer = (
+            Warm(model.relaxed(box), setting.budget) if warm else Interior(setting.budget)
+        )
         self._tickets = count(step=-1)  # among equal bounds, the newest node goes first
         self._open = [_Node(-math.inf, next(self._tickets), box)]
         self._next: _Node | None = None  # a dive goes on from here

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.plugins import Plugins
@@ -32,9 +33,11 @@ _LONGEST_REST = 256
 class Narrower:
     """Contracts boxes whose last variable is the cost."""
 
-    def __init__(self, task: Task, epigraph: Epigraph) -> None:
+    def __init__(self, task: Task, epigraph: Epigraph, setup: Budget = UNLIMITED) -> None:
+        setup.check_after(epigraph.size)
         problems = (epigraph.scenarios() if task.options.robust else []) or [epigraph.problem]
         self._shavers = [Shaving(problem) for problem in problems]
+        setup.check_after(epigraph.size)
         self._relaxations = [Relaxation(each) for each in problems if "ipm" in task.modules]
         self._plugins, self._budget = Plugins(task), task.budget
         self._integer = epigraph.problem.variables.integer
@@ -74,7 +77,7 @@ class Narrower:
             return least
         start = middle(box) if least.point is None else least.point
         found = self.curvature.descend(start[:-1], box, self._budget)
-        left = self.curvature.contract(box, found) if found else box
+        left = self.curvature.contract(box, found, self._budget) if found else box
         before, after = float(box.lower[-1]), float(left.lower[-1]) if left else math.inf
         paid = after > before and not after - before < _WORTH_A_DESCENT * (
             float(box.upper[-1]) - before
@@ -119,21 +122,24 @@ class Solution(NamedTuple):
 class Finder:
     """Turns guesses into proved solutions."""
 
-    def __init__(self, task: Task, epigraph: Epigraph) -> None:
+    def __init__(self, task: Task, epigraph: Epigraph, setup: Budget = UNLIMITED) -> None:
         problem = task.problem
         # Where the cost and a relation share data, the point must serve whatever their value.
         robust = task.options.robust or epigraph.shares_data
+        setup.check_after(epigraph.size)
         self._projection = Projection(problem, epigraph, robust)
+        setup.check_after(epigraph.size)
         # A best point often needs its data at an end, and any value of them will do.
         own = np.arange(len(problem.graph.constants))
         ends = [each.graph.constants.take(own) for each in epigraph.scenarios() if not robust]
         problems = [replace(problem, graph=replace(problem.graph, constants=end)) for end in ends]
         self._provers = [
-            Prover(each, robust, task.lifted.redundant) for each in (problem, *problems)
+            Prover(each, robust, task.lifted.redundant, setup) for each in (problem, *problems)
         ]
         data = problem.rows.coefficients, problem.rows.lower, problem.rows.upper
         self._has_loose_rows = not robust and any(each.uncertain.any() for each in data)
         self._problem = problem
+        setup.check_after(epigraph.size)
         roots = np.array([epigraph.cost])
         self._cost = Gradients.of(epigraph.problem.graph, roots, len(problem.variables))
         self._plugins, self._budget = Plugins(task), task.budget
@@ -144,8 +150,8 @@ class Finder:
         return None if moved is None else self._priced(Box(moved, moved))
 
     def prove(self, x: Floats) -> Solution | None:
-        boxes = [prover.near(x) for prover in self._provers]
-        if self._has_loose_rows and proves_feasible(self._problem, x):
+        boxes = [prover.near(x, self._budget) for prover in self._provers]
+        if self._has_loose_rows and proves_feasible(self._problem, x, budget=self._budget):
             boxes.append(Box(x, x))
         solutions = (self._priced(box) for box in boxes if box and self._plugins.holds(box))
         return min(filter(None, solutions), key=lambda solution: solution.most, default=None)

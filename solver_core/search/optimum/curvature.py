@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.budget import Budget
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.problem import Problem
@@ -34,11 +34,11 @@ class Curvature:
             return None
         return descend(self._functions, self._hessian_at, x, without_cost(box), budget)
 
-    def contract(self, box: Box, at: Stationary) -> Box | None:
+    def contract(self, box: Box, at: Stationary, budget: Budget = UNLIMITED) -> Box | None:
         """Sound for any point and multipliers, and tight for those of the box's minimum."""
         weights = np.where(np.abs(at.multipliers) > _NEGLIGIBLE, at.multipliers, 0)
         lagrangian = _relaxation.Lagrangian(self._model, box, weights)
-        if not lagrangian.smooth:
+        if not lagrangian.smooth or budget.stopped_by:
             return box
         centre = np.clip(np.append(at.x, 0.0), *box)
         with np.errstate(all="ignore"):
@@ -48,7 +48,7 @@ class Curvature:
         if not np.isfinite(factor).all():
             return box
         left = Box(box.lower.copy(), box.upper.copy())
-        return left if lagrangian.narrow(centre, factor.ravel(), units, *left) else None
+        return left if lagrangian.narrow(centre, factor.ravel(), units, *left, budget) else None
 
     def _hessian_at(self, x: Floats, multipliers: Floats) -> Floats:
         point = np.append(x, 0.0)
@@ -69,7 +69,7 @@ class Around(NamedTuple):
     at: Stationary
 
     def contract(self, box: Box, budget: Budget) -> Box | None:
-        return self.curvature.contract(box, self.at)
+        return self.curvature.contract(box, self.at, budget)
 
 
 def _factor(matrix: Floats) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.budget import Budget
 from solver_core.model.arrays import Bools, Floats
 from solver_core.model.graph import BINARY, UNARY, Graph, Op
 from solver_core.search.existence import Prover
@@ -22,20 +23,19 @@ def is_deadlocked(task: Task, x: Floats, splittable: Bools) -> bool:
         problem,
         rows=rows.take(np.flatnonzero((np.diff(counts) == 0) & ~task.lifted.redundant)),
         relations=relations.take(
-            np.flatnonzero(~_dependent(problem.graph, splittable)[relations.roots])
+            np.flatnonzero(~_dependent(problem.graph, splittable, task.budget)[relations.roots])
         ),
     )
     if not (len(settled.rows) or len(settled.relations)):
         return False
-    return Prover(settled, task.options.robust).near(x) is None
+    return Prover(settled, task.options.robust, budget=task.budget).near(x, task.budget) is None
 
 
-def _dependent(graph: Graph, variables: Bools) -> Bools:
+def _dependent(graph: Graph, variables: Bools, budget: Budget) -> Bools:
     """The nodes that depend on any of the variables."""
     marks: list[bool] = []
-    for op, left, right in zip(
-        graph.op.tolist(), graph.left.tolist(), graph.right.tolist(), strict=True
-    ):
+    nodes = zip(graph.op.tolist(), graph.left.tolist(), graph.right.tolist(), strict=True)
+    for op, left, right in budget.paced(nodes):
         if op == Op.VARIABLE:
             marks.append(bool(variables[left]))
         else:

@@ -32,7 +32,7 @@ def descend(
 ) -> Stationary | None:
     """The last point reached from x, however poor. Integers count as reals."""
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, _UndefinedError):
-        path = _Path(functions, hessian, x, box)
+        path = _Path(functions, hessian, x, box, budget)
         for _ in range(_STEPS):
             if budget.stopped_by or not path.step():
                 break
@@ -49,7 +49,10 @@ class _UndefinedError(Exception):
 class _Path:
     """Variables are in units of their domains, and each function is scaled by its slope."""
 
-    def __init__(self, functions: Functions, hessian: Hessian, x: Floats, box: Box) -> None:
+    def __init__(
+        self, functions: Functions, hessian: Hessian, x: Floats, box: Box, budget: Budget
+    ) -> None:
+        self._budget = budget
         self._functions, self._hessian, self._box = functions, hessian, box
         self._origin = x = np.clip(x, *box)
         width = box.upper - box.lower
@@ -114,6 +117,8 @@ class _Path:
         """Moves as far as lowers either the cost with its barrier, or the violation."""
         cost, violation = self._cost(self._z, self._values), np.abs(misses).sum()
         for _ in range(_HALVINGS):
+            if self._budget.stopped_by:
+                break
             z = self._z + length * dz
             if at := self._evaluate(z):
                 left = np.abs(self._misses(z, at[0])).sum()
@@ -132,7 +137,7 @@ class _Path:
             try:
                 np.linalg.cholesky(shifted)
             except np.linalg.LinAlgError:
-                if shift > 1e12:
+                if shift > 1e12 or self._budget.stopped_by:
                     raise
                 shift = 8 * shift or max(self._shift / 4, 1e-6)
             else:
@@ -161,7 +166,7 @@ class _Path:
     def _evaluate(self, z: Floats) -> tuple[Floats, Floats] | None:
         if not np.isfinite(x := self._point(z)).all():
             return None
-        at = self._functions.gradients.at(x)
+        at = self._functions.gradients.at(x, self._budget)
         values = (at.lower + at.upper) * (self._scale / 2)
         slopes = (at.least + at.most)[:, self._free] * self._unit * (self._scale / 2)[:, None]
         slopes[~np.isfinite(slopes)] = 0

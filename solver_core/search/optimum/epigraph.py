@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
+from solver_core.lifting.appender import Appender
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
 from solver_core.model.graph import Graph, Op
@@ -12,7 +14,6 @@ from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Objective, Problem, Relations, Variables
 from solver_core.propagation.gradients import Gradients
 from solver_core.rationals import needed_by
-from solver_core.search.optimum.appender import Appender
 from solver_core.search.optimum.logarithms import collected
 
 
@@ -26,9 +27,9 @@ class Epigraph:
     shares_data: bool  # whether a relation has some of the same
 
     @staticmethod
-    def of(problem: Problem, objective: Objective) -> "Epigraph":
+    def of(problem: Problem, objective: Objective, budget: Budget = UNLIMITED) -> "Epigraph":
         variables, relations = problem.variables, problem.relations
-        graph, cost, link = _with_cost(problem.graph, objective, variables)
+        graph, cost, link = _with_cost(problem.graph, objective, variables, budget)
         zero, infinity = Numbers.doubles([0.0]), Numbers.doubles([np.inf])
         extended = Problem(
             Variables(
@@ -52,6 +53,10 @@ class Epigraph:
         data = data[graph.constants.uncertain[graph.left[data]]]
         shared = needed_by(graph, relations.roots)[data].any()
         return Epigraph(extended, cost, len(data) > 0, bool(shared))
+
+    @property
+    def size(self) -> int:
+        return len(self.problem.graph) + len(self.problem.rows.columns)
 
     def scenarios(self) -> list[Problem]:
         """The problem with its relations' data at their low ends, and at their high ends.
@@ -96,16 +101,20 @@ def without_cost(box: Box) -> Box:
     return Box(box.lower[:-1], box.upper[:-1])
 
 
-def _with_cost(graph: Graph, objective: Objective, variables: Variables) -> tuple[Graph, int, int]:
+def _with_cost(
+    graph: Graph, objective: Objective, variables: Variables, budget: Budget
+) -> tuple[Graph, int, int]:
     """The longer graph, its node for the cost, and its node for the cost less one more variable."""
     nodes, costs = Appender(graph), objective.costs
     terms = nodes.constants(objective.offset)
     if objective.root is not None:
         domains = Box(variables.lower.down, variables.upper.up)
-        terms.append(collected(graph, objective.root, domains, nodes))
+        terms.append(collected(graph, objective.root, domains, nodes, budget))
     columns = np.flatnonzero((costs.low.values != 0) | (costs.high.values != 0))
-    for column, weight in zip(columns.tolist(), nodes.constants(costs.take(columns)), strict=True):
+    weights = nodes.constants(costs.take(columns))
+    for column, weight in budget.paced(zip(columns.tolist(), weights, strict=True)):
         terms.append(nodes.node(Op.MUL, weight, nodes.node(Op.VARIABLE, column)))
-    cost = nodes.node(Op.NEG, nodes.total(terms)) if objective.maximize else nodes.total(terms)
+    cost = nodes.total(budget.paced(terms))
+    cost = nodes.node(Op.NEG, cost) if objective.maximize else cost
     link = nodes.node(Op.SUB, cost, nodes.node(Op.VARIABLE, len(variables)))
     return nodes.build(), cost, link

@@ -10,12 +10,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
+from solver_core.lifting.appender import Appender
 from solver_core.model.box import Box
 from solver_core.model.graph import Graph, Op
 from solver_core.model.numbers import representable
 from solver_core.propagation.evaluate import enclose
 from solver_core.rationals import is_short, needed_by
-from solver_core.search.optimum.appender import Appender
 
 _MOST_NODES, _MOST_TERMS = 2_000, 200
 _ONE = -1  # in place of a node
@@ -24,7 +25,9 @@ _ONE = -1  # in place of a node
 _Sum = dict[tuple[int, int], Fraction]
 
 
-def collected(graph: Graph, root: int, box: Box, nodes: Appender) -> int:
+def collected(
+    graph: Graph, root: int, box: Box, nodes: Appender, budget: Budget = UNLIMITED
+) -> int:
     """A node with fewer logarithms that equals the root over the box, or else the root."""
     needed = np.flatnonzero(needed_by(graph, np.array([root])))
     count = int((graph.op[needed] == Op.LOG).sum())
@@ -33,7 +36,7 @@ def collected(graph: Graph, root: int, box: Box, nodes: Appender) -> int:
     lower, _, defined = enclose(graph, needed, box)
     if not defined.all():
         return root
-    sums = _expand(graph, needed.tolist(), set(needed[lower > 0].tolist()))
+    sums = _expand(graph, needed.tolist(), set(needed[lower > 0].tolist()), budget)
     factors: dict[int, _Sum] = defaultdict(dict)
     for (node, argument), coefficient in sums[root].items():
         factors[argument][node, _ONE] = coefficient
@@ -53,11 +56,11 @@ def collected(graph: Graph, root: int, box: Box, nodes: Appender) -> int:
     return nodes.total(terms)
 
 
-def _expand(graph: Graph, needed: list[int], positive: set[int]) -> dict[int, _Sum]:
+def _expand(graph: Graph, needed: list[int], positive: set[int], budget: Budget) -> dict[int, _Sum]:
     sums: dict[int, _Sum] = {}
     logarithms: dict[int, _Sum] = {}
     constants = graph.constants
-    for node in needed:
+    for node in budget.paced(needed, every=32):
         op, left, right = int(graph.op[node]), int(graph.left[node]), int(graph.right[node])
         found, logarithms[node] = None, {(_ONE, node): Fraction(1)}
         if op == Op.CONSTANT:

@@ -42,7 +42,7 @@ class Projection:
         low, high = self._low, np.append(self._high[:-1], most_cost)
         active, previous = low == high, math.inf
         for step in range(_STEPS):
-            at = self._functions.at(x)
+            at = self._functions.at(x, budget)
             if not at.defined.all() or budget.stopped_by:
                 return None
             slopes = at.least / 2 + at.most / 2

@@ -29,11 +29,11 @@ def solve_globally(task: Task, objective: Objective) -> Answer:
     options = task.options
     tolerance = DEFAULT_TOLERANCE if options.tolerance is None else options.tolerance
     wants_outer = len(options.outer_indices(task.problem)) > 0
-    epigraph = Epigraph.of(task.problem, objective)
+    epigraph = Epigraph.of(task.problem, objective, task.budget)
     root = initial_box(epigraph.problem)
     if root is None:
         return Answer(status=Status.INFEASIBLE)
-    search = Search(task, epigraph, root)
+    search = Search(task, epigraph, root, task.budget)
     answers = _Answers(task, search, tolerance, objective.maximize)
     for _ in search.run(tolerance):
         answers.tell()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import suboptimal
-from solver_core.budget import Budget
+from solver_core.budget import UNLIMITED, Budget, StoppedError
 from solver_core.model.answer import Stop, within_tolerance
 from solver_core.model.arrays import Floats
 from solver_core.model.box import Box
@@ -42,8 +42,10 @@ class _Known(NamedTuple):
 class Search:
     """The least cost is from `lower` to `upper`."""
 
-    def __init__(self, task: Task, epigraph: Epigraph, root: Box) -> None:
-        self.narrower, self.finder = Narrower(task, epigraph), Finder(task, epigraph)
+    def __init__(self, task: Task, epigraph: Epigraph, root: Box, setup: Budget) -> None:
+        """Raises StoppedError if the budget for setting up runs out."""
+        self.narrower = Narrower(task, epigraph, setup)
+        self.finder = Finder(task, epigraph, setup)
         first = self.narrower.propagate(root)
         self.splitter = Splitter(task.problem.variables.integer, first or root)
         self._width = len(root.lower)
@@ -101,7 +103,10 @@ class Search:
             return False
         self._next_doubt = 2 * self.tree.steps
         left = without_cost(hull(self.tree.boxes()))
-        return is_deadlocked(self._task, middle(left), splittable(*left))
+        try:
+            return is_deadlocked(self._task, middle(left), splittable(*left))
+        except StoppedError:
+            return False
 
     def _reaches_aim(self, bound: float, tolerance: float) -> bool:
         return bound >= self._aim or within_tolerance(bound, self._aim, tolerance)
@@ -186,7 +191,8 @@ class Search:
         budget: Budget,
     ) -> tuple[int, Remains, _Known]:
         task, epigraph, root, tolerance, known = setting
-        search = Search(replace(task, budget=budget), epigraph, root)
+        # Setting up is not cut short, since the boxes that were lent must come back.
+        search = Search(replace(task, budget=budget), epigraph, root, UNLIMITED)
         search.tree = Tree(search.narrower, search.splitter, hand[1], search._width - 1, math.inf)
         search._learn(known)
         search._misses, search._next_descent = 8 * _LONGEST_REST, _STEPS_A_HAND // 2

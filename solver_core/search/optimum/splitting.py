@@ -59,10 +59,18 @@ def _distance(lower: Floats, upper: Floats) -> Floats:
 
 def middle(box: Box) -> Floats:
     """A finite point of the box."""
-    return np.array([_cut(lower, upper, None) for lower, upper in zip(*box, strict=True)])
+    lower, upper = box
+    with np.errstate(all="ignore"):
+        near = np.minimum(np.maximum(0.0, lower), upper)
+        reach = _FAR * np.maximum(1.0, np.abs(near))
+        point = np.minimum(np.maximum(lower / 2 + upper / 2, lower), upper)
+        beside = near + np.where(upper > -lower, reach, -reach) / _FAR
+        point = np.where(upper - lower > reach * _FAR, beside, point)
+        point = np.where((lower < -reach) & (upper > reach), 0.0, point)
+    return np.where(np.abs(near) >= _HUGE, near, point)
 
 
-def _cut(lower: float, upper: float, towards: float | None) -> float:
+def _cut(lower: float, upper: float, towards: float) -> float:
     lower, upper = float(lower), float(upper)
     near = min(max(0.0, lower), upper)
     reach = _FAR * max(1.0, abs(near))
@@ -71,8 +79,7 @@ def _cut(lower: float, upper: float, towards: float | None) -> float:
     if lower < -reach and upper > reach:
         return 0.0
     if upper - lower > reach * _FAR:
-        step = reach if towards is not None else reach / _FAR
-        return near + step if upper > -lower else near - step
+        return near + reach if upper > -lower else near - reach
     centre = lower / 2 + upper / 2
-    cut = centre if towards is None else centre / 2 + float(towards) / 2
+    cut = centre / 2 + float(towards) / 2
     return min(max(cut, lower), upper)

@@ -94,9 +94,9 @@ class Explorer:
             box = contractor.contract(pending.popleft(), budget)
             if box is None:
                 continue
-            if inner := judge.inner(box):
+            if inner := judge.inner(box, budget):
                 leaves += inner
-            elif halves := splitter.split(box):
+            elif halves := splitter.split(box, budget):
                 pending += halves
             elif leaf := judge.settle(box, budget):
                 leaves.append(leaf)
@@ -146,7 +146,7 @@ def explore(explorer: Explorer, subtree: Subtree, budget: Budget) -> Explored:
             box = contractor.contract(pending.pop(), budget)
             if box is None:
                 continue
-            if halves := splitter.split(box):
+            if halves := splitter.split(box, budget):
                 pending += reversed(halves)
             elif leaf := judge.settle(box, budget):
                 leaves.append(leaf)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver_core.budget import Budget, StoppedError
 from solver_core.model.box import Box
 from solver_core.model.graph import Graph, Op
 from solver_core.model.problem import Problem
@@ -10,12 +11,16 @@ from solver_core.propagation.evaluate import enclose
 _MAX_DEGREE = 1000
 
 
-def is_refuted_far_out(problem: Problem, box: Box) -> bool:
+def is_refuted_far_out(problem: Problem, box: Box, budget: Budget) -> bool:
     far = np.isinf(box.upper - box.lower) & (np.maximum(box.lower, -box.upper) >= 2)
-    return any(_outgrows_its_sides(problem, box, index) for index in np.flatnonzero(far).tolist())
+    variables = np.flatnonzero(far).tolist()
+    try:
+        return any(_outgrows_its_sides(problem, box, index, budget) for index in variables)
+    except StoppedError:
+        return False
 
 
-def _outgrows_its_sides(problem: Problem, box: Box, variable: int) -> bool:
+def _outgrows_its_sides(problem: Problem, box: Box, variable: int, budget: Budget) -> bool:
     """With t = |x|, each node equals c t^k wherever it is defined, and c is a new node in u = 1/t.
 
     If k >= 1 and c stays positive, the value is at least c t, as t >= 1. Likewise if negative.
@@ -30,7 +35,7 @@ def _outgrows_its_sides(problem: Problem, box: Box, variable: int) -> bool:
     x = node(Op.VARIABLE, variable)
     u = node(Op.POWI, node(Op.ABS, x), -1)
     forms: list[tuple[int, int]] = []
-    for index, (op, left, right) in enumerate(nodes[: len(graph)]):
+    for index, (op, left, right) in budget.paced(enumerate(nodes[: len(graph)])):
         form = index, 0
         if op == Op.VARIABLE and left == variable:
             form = node(Op.SIGN, x), 1

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
-from solver_core.budget import Budget
+from solver_core.budget import Budget, StoppedError
 from solver_core.model.answer import Kind
 from solver_core.model.arrays import Bools
 from solver_core.model.box import Box
@@ -31,26 +30,30 @@ class Judge:
         self._integer = problem.variables.integer
         self._binding = np.ones(self.system.size, dtype=bool)
         self._binding[np.flatnonzero(redundant)] = False
+        self._prover: Prover | None = None  # made when it is first needed
         self.choices: list[System] = []  # the problem with its uncertain constants fixed
         if problem.graph.constants.uncertain.any():
             graphs = data_choices(problem.graph)
             self.choices = [System(replace(problem, graph=graph), robust) for graph in graphs]
 
-    @cached_property
-    def _prover(self) -> Prover:
-        return Prover(self.system.problem, self._robust, self._redundant)
-
-    def point_near(self, box: Box) -> Box | None:
+    def point_near(self, box: Box, budget: Budget) -> Box | None:
         """A small box with a solution, which may lie outside this one."""
-        point = self._prover.near(middle(box))
+        if self._prover is None:
+            try:
+                self._prover = Prover(self.system.problem, self._robust, self._redundant, budget)
+            except StoppedError:
+                return None
+        point = self._prover.near(middle(box), budget)
         return point if point and self._suits_plugins(point) else None
 
-    def inner(self, box: Box) -> list[Leaf] | None:
+    def inner(self, box: Box, budget: Budget) -> list[Leaf] | None:
         """Leaves that cover the box, if every constraint holds all over it.
 
         A bound that is no double leaves a sliver, one ulp thick, between the inner box and its own.
         """
-        if not (self._integers_are_fixed(box) and self._holds(box) and self._suits_plugins(box)):
+        if not (
+            self._integers_are_fixed(box) and self._holds(box, budget) and self._suits_plugins(box)
+        ):
             return None
         variables, constant = self.system.problem.variables, self.system.constant
         lower = np.where(constant, box.lower, np.maximum(box.lower, variables.lower.up))
@@ -71,13 +74,13 @@ class Judge:
     def settle(self, box: Box, budget: Budget) -> Leaf | None:
         """A leaf that covers the solutions of a small box, or None if there is none."""
         system = self.system
-        if is_refuted_far_out(system.problem, box):
+        if is_refuted_far_out(system.problem, box, budget):
             return None
         if not self._integers_are_fixed(box):
             return Leaf(Kind.UNDECIDED, box)
         if not system.continuous.any():
             return self._only_candidate(box, box, np.zeros(system.size, dtype=bool), budget)
-        zero = None if system.is_uncertain else self.newton.isolate(box)
+        zero = None if system.is_uncertain else self.newton.isolate(box, budget)
         if zero is None:
             return Leaf(Kind.UNDECIDED, box)
         solved = np.zeros(system.size, dtype=bool)
@@ -88,7 +91,7 @@ class Judge:
         """One point of the region meets the solved equations, and it lies in the box. It is a
         solution if the rest holds all over the box, or if the region is proved to hold any."""
         variables = self.system.problem.variables
-        hold, fail = self.system.verdicts(box)
+        hold, fail = self.system.verdicts(box, budget)
         kept = box.intersect(Box(variables.lower.down, variables.upper.up))
         if kept is None or fail.any():
             return None
@@ -97,25 +100,30 @@ class Judge:
         holds = (hold | solved)[self._binding].all() and self.system.within_bounds(box)
         if holds and self._suits_plugins(box):
             return Leaf(Kind.UNIQUE, box, region)
-        point = self.point_near(kept)
+        point = self.point_near(kept, budget)
         if point and inside(point, region):
             return Leaf(Kind.UNIQUE, kept.intersect(point) or kept, region)
-        if not (self.system.continuous.any() or self.system.is_uncertain) and self._fails(box):
+        if not (self.system.continuous.any() or self.system.is_uncertain) and self._fails(
+            box, budget
+        ):
             return None
         return Leaf(Kind.UNDECIDED, kept, region)
 
-    def _fails(self, box: Box) -> bool:
+    def _fails(self, box: Box, budget: Budget) -> bool:
         variables = self.system.problem.variables
         fixed = np.flatnonzero(self.system.constant).tolist()
         fractions = {index: Fraction(variables.lower[index]) for index in fixed}
         known = Known(box.lower, fractions, self.system.continuous)
-        open_ones = np.flatnonzero(~self.system.verdicts(box)[0])
-        return fail_exactly(self.system, open_ones, known, box)
+        open_ones = np.flatnonzero(~self.system.verdicts(box, budget)[0])
+        try:
+            return fail_exactly(self.system, open_ones, known, box, budget)
+        except StoppedError:
+            return False
 
-    def _holds(self, box: Box) -> bool:
+    def _holds(self, box: Box, budget: Budget) -> bool:
         """For all the data, or else for one choice of it where that is enough."""
         systems = [self.system] if self._robust else [self.system, *self.choices]
-        return any(system.verdicts(box)[0][self._binding].all() for system in systems)
+        return any(system.verdicts(box, budget)[0][self._binding].all() for system in systems)
 
     def _integers_are_fixed(self, box: Box) -> bool:
         return not (self._integer & (box.lower < box.upper)).any()

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.budget import Budget
 from solver_core.model.arrays import Bools, Floats
 from solver_core.model.box import Box
 from solver_core.propagation.system import System
@@ -20,7 +21,13 @@ class Polished(NamedTuple):
 
 
 def polish(
-    system: System, x: Floats, movable: Bools, parameter: Bools, margin: float, reach: float
+    system: System,
+    x: Floats,
+    movable: Bools,
+    parameter: Bools,
+    margin: float,
+    reach: float,
+    budget: Budget,
 ) -> Polished:
     """Aims at the equations, and `margin` inside the inequalities that are in the way.
 
@@ -42,7 +49,8 @@ def polish(
     under = over = np.zeros(system.size, dtype=bool)
     best, setbacks = Polished(x, free, np.inf), 0
     for _ in range(_STEPS):
-        at = system.gradients.over(Box(*(np.where(parameter, end, x) for end in ends)))
+        budget.check()
+        at = system.gradients.over(Box(*(np.where(parameter, end, x) for end in ends)), budget)
         if not at.defined.all():
             break
         slopes = at.guess()

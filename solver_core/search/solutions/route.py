@@ -192,7 +192,7 @@ class _Search:
                 break
             if place < 0 and self._point:
                 break
-            point = self._explorer.judge.point_near(box)
+            point = self._explorer.judge.point_near(box, self._budget)
             self._point = self._point or point
             if point and place >= 0 and inside(point, box) and not meets_any(point, proved):
                 proved.append(box)

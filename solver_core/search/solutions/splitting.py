@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solver_core.budget import UNLIMITED, Budget
 from solver_core.model.box import Box
 from solver_core.propagation.system import System
 
@@ -22,7 +23,7 @@ class Splitter:
         self._absolute = np.where(self._integer, 0.0, absolute)
         self._relative = np.where(self._integer, _FEW_ULPS, max(relative, _FEW_ULPS))
 
-    def split(self, box: Box) -> tuple[Box, Box] | None:
+    def split(self, box: Box, budget: Budget = UNLIMITED) -> tuple[Box, Box] | None:
         """The half nearer to zero comes first. None if the box is not to be split."""
         lower, upper = box
         width, size = upper - lower, np.maximum(-lower, upper)
@@ -32,7 +33,7 @@ class Splitter:
         if not wide.any():
             return None
         shares = np.empty(len(lower))
-        self._system.network.smear(box, shares)
+        self._system.network.smear(box, shares, budget)
         shares[~wide] = -1
         if endless.any():
             distance = np.maximum(lower, -upper)

@@ -4,20 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.budget import Budget
 from solver_core.model.arrays import Bools
 from solver_core.model.graph import Graph, Op
 from solver_core.model.numbers import Numbers, Ranges
 from solver_core.model.problem import Problem, Relations, Variables
 
 
-def with_data_as_variables(problem: Problem, robust: bool, redundant: Bools | None) -> Problem:
+def with_data_as_variables(
+    problem: Problem, robust: bool, redundant: Bools | None, budget: Budget
+) -> Problem:
     """The new variables come last."""
     if redundant is not None and redundant.any():
         kept = np.ones(len(problem.rows), dtype=bool)
         kept[np.flatnonzero(redundant)] = False
         problem = replace(problem, rows=problem.rows.take(np.flatnonzero(kept)))
     if problem.rows.coefficients.uncertain.any():
-        problem = _with_uncertain_rows_as_relations(problem, robust)
+        problem = _with_uncertain_rows_as_relations(problem, robust, budget)
     graph, variables = problem.graph, problem.variables
     if not graph.constants.uncertain.any():
         return problem
@@ -35,7 +38,7 @@ def with_data_as_variables(problem: Problem, robust: bool, redundant: Bools | No
     return replace(problem, variables=widened, graph=replace(graph, op=op, left=left))
 
 
-def _with_uncertain_rows_as_relations(problem: Problem, robust: bool) -> Problem:
+def _with_uncertain_rows_as_relations(problem: Problem, robust: bool, budget: Budget) -> Problem:
     """Their sides count at the loosest, or at the tightest if `robust`."""
     rows, graph = problem.rows, problem.graph
     owners = np.repeat(np.arange(len(rows)), np.diff(rows.starts))
@@ -50,7 +53,7 @@ def _with_uncertain_rows_as_relations(problem: Problem, robust: bool) -> Problem
     roots = []
     for start, end in zip(taken.starts[:-1].tolist(), taken.starts[1:].tolist(), strict=True):
         total = None
-        for entry in range(start, end):
+        for entry in budget.paced(range(start, end)):
             factor = node(Op.CONSTANT, len(graph.constants) + entry)
             term = node(Op.MUL, factor, node(Op.VARIABLE, int(taken.columns[entry])))
             total = term if total is None else node(Op.ADD, total, term)

@@ -69,7 +69,7 @@ def test_newton_proves_no_zero_where_there_is_none(sign):
 def test_a_solution_elsewhere_does_not_make_a_box_unique(monkeypatch):
     problem = problem_of("x in [0.1,1]", f"(x - {UNDER_A_TENTH})*(x - 0.5) = 0")
     judge = Judge(problem, False, np.zeros(0, dtype=bool), None)
-    monkeypatch.setattr(judge, "point_near", lambda box: box_of([(0.5, 0.5)]))
+    monkeypatch.setattr(judge, "point_near", lambda box, budget: box_of([(0.5, 0.5)]))
     assert judge.settle(box_of([(0.0999, 0.1001)]), Budget()).kind == Kind.UNDECIDED
 
 
@@ -83,8 +83,8 @@ def test_boxes_that_touch_may_hold_different_solutions():
 
 def test_only_a_growing_term_rules_out_the_far_end():
     far = box_of([(10, INF)])
-    assert is_refuted_far_out(problem_of("x", "x^2 - 2*x <= 3"), far)
-    assert not is_refuted_far_out(problem_of("x", "(x + 1)/x <= 3"), far)
+    assert is_refuted_far_out(problem_of("x", "x^2 - 2*x <= 3"), far, Budget())
+    assert not is_refuted_far_out(problem_of("x", "(x + 1)/x <= 3"), far, Budget())
 
 
 def cost_at(problem, x):

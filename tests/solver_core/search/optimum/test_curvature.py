@@ -57,7 +57,7 @@ def test_no_centre_multipliers_or_factor_cut_a_planted_point(op):
         centre = np.clip(point + draws.normal(size=3), *box)
         factor = np.zeros((3, 3))
         factor[:2] = draws.normal(size=(2, 3)) * rng.choice([0, 0, 1])
-        assert lagrangian.narrow(centre, factor.ravel(), draws.uniform(0.5, 2, 3), *box)
+        assert lagrangian.narrow(centre, factor.ravel(), draws.uniform(0.5, 2, 3), *box, Budget())
         assert holds(box, point)
 
 

@@ -35,10 +35,10 @@ class Appender:
         return self.constants(Ranges.of([(value, value)]))[0]
 
     def total(self, terms: Iterable[int]) -> int:
-        total, *others = list(terms) or [self.number(Fraction(0))]
-        for term in others:
-            total = self.node(Op.ADD, total, term)
-        return total
+        total = None
+        for term in terms:
+            total = term if total is None else self.node(Op.ADD, total, term)
+        return self.number(Fraction(0)) if total is None else total
 
     def build(self) -> Graph:
         graph, (op, left, right) = self._graph, np.array(self._added, dtype=np.int32).T
