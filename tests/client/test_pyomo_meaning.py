@@ -39,6 +39,8 @@ def new(m, **keywords):
         {"bounds": (0.25, 0.75), "domain": pyo.Integers},
         {"bounds": (None, -1), "domain": pyo.NonNegativeReals},
         {"bounds": (2, 3), "domain": pyo.Binary},
+        {"domain": pyo.RangeSet(0)},
+        {"domain": pyo.EmptySet},
     ],
 )
 def test_an_unused_variable_with_an_empty_domain(empty):
@@ -54,7 +56,7 @@ def test_an_unused_variable_with_an_empty_domain(empty):
 
 def test_unused_variables_keep_allowed_values_and_cost_no_proof():
     m = base(initialize=1)
-    m.kept, m.free = pyo.Var(bounds=(0, 9), initialize=7), pyo.Var()
+    m.kept, m.free = pyo.Var(bounds=(0, 9), initialize=7), pyo.Var(range(300))
     m.moved, m.count = pyo.Var(bounds=(3, 3), initialize=3), pyo.Var(domain=pyo.Integers)
     m.moved.bounds = 4, 4
     m.o.expr = (m.x**2 - 2) ** 2 + m.x
@@ -204,7 +206,7 @@ def test_a_bound_that_no_number_reaches():
 def test_suffixes_stay_empty_without_multipliers(solve, load):
     def check(domain=pyo.Reals, **options):
         m = base(bounds=(0, 9), domain=domain)
-        m.c = pyo.Constraint(expr=0.5 * m.x >= 1)
+        m.c, m.unused = pyo.Constraint(expr=0.5 * m.x >= 1), pyo.Var(domain=pyo.Binary)
         m.dual, m.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
         key = "options" if solve is old else "solver_options"
         assert solve(m, load_solutions=load, **{key: options}).status == "optimal"

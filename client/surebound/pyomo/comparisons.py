@@ -33,7 +33,9 @@ def doubt_about(body: Term, lows: Sequence[Term], highs: Sequence[Term]) -> str 
 
 
 def _order_differs(low: Constant, high: Constant) -> bool:
-    if low is high or (low.ours == high.ours and low.rounded == high.rounded):
+    if low is high or (low.is_same and high.is_same):
+        return False
+    if low.ours == high.ours and low.rounded == high.rounded:
         return False
     slack = Constant(high.ours - low.ours, high.rounded - low.rounded, low.error + high.error)
     return not slack.agrees(lambda value: value >= 0)

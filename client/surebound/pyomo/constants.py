@@ -48,10 +48,11 @@ class Constant(NamedTuple):
     ours: Fraction
     pyomos: Any  # a number of whatever type Pyomo computes with
     error: Fraction = Fraction(0)  # an estimate of how far `ours` is off, if it is irrational
+    is_same: bool = False  # the readings are known to be equal, which saves most of the work
 
     @staticmethod
     def given(ours: Exact, pyomos: Any) -> "Constant":
-        return Constant(Fraction(ours), pyomos)
+        return Constant(Fraction(ours), pyomos, is_same=ours is pyomos)
 
     @property
     def is_exact(self) -> bool:
@@ -69,10 +70,14 @@ class Constant(NamedTuple):
         return self.is_exact and _SHORT % self.ours.denominator == 0
 
     def is_close(self, least_size: int = 0) -> bool:
+        if self.is_same:
+            return True
         return abs(self.ours - self.rounded) <= _CLOSE * max(Fraction(least_size), abs(self.ours))
 
     def agrees(self, question: Callable[[Fraction], object]) -> bool:
         """Whether both readings give the same answer."""
+        if self.is_same:
+            return True
         answer = question(self.rounded)
         return question(self.ours - self.error) == answer == question(self.ours + self.error)
 

@@ -11,7 +11,7 @@ from solver_core.lifting import lift
 from solver_core.model.answer import Status
 from solver_core.model.box import Box
 from surebound.adapting import middle
-from surebound.pyomo.translation import Column, Translation
+from surebound.pyomo.translation import Translation
 from surebound.result import Result
 
 _ONLY_LINEAR = "Only a linear program with no uncertainty, solved in this process, has multipliers."
@@ -34,8 +34,6 @@ class Loader(SolutionLoader):  # type: ignore[misc]
             raise NoSolutionError
         values = ComponentMap()
         for name, column in self._translation.columns.items():
-            if id(column.variable) in self._translation.unused and _is_allowed(column):
-                continue
             lower, upper = self._point[name]
             value = min(max(lower / 2 + upper / 2, lower), upper)
             values[column.variable] = round(value) if column.integer else value
@@ -72,11 +70,3 @@ class Loader(SolutionLoader):  # type: ignore[misc]
             self._collect_and_clear_import_suffixes()  # old duals must not pass for new ones
         else:
             super().load_import_suffixes()
-
-
-def _is_allowed(column: Column) -> bool:
-    """Whether the variable's present value is in its domain."""
-    value = column.variable.value
-    if value is None or not column.plain or (column.integer and value % 1):
-        return False
-    return bool(column.lower <= value <= column.upper)

@@ -70,6 +70,7 @@ class Surebound(SolverBase):  # type: ignore[misc]
             translation.model.minimize(0)  # one point is wanted, not every solution
         else:
             translation.set_objective(objective)
+        translation.add_unused(model)
         if translation.doubts:
             proviso = "Surebound's proofs take every value exactly as it is given"
             warnings.warn(f"{some_of(translation.doubts)}. {proviso}", stacklevel=2)
@@ -122,6 +123,8 @@ class _Legacy(LegacySolverWrapper, Surebound):  # type: ignore[misc]
 
 def _on_open_ends(translation: Translation, proved: Result) -> list[str]:
     """The variables whose proved value may be outside a domain such as PositiveReals."""
+    if not proved.point:
+        return []
     names = []
     excluded: dict[int, list[Any]] = {}
     for name, column in translation.columns.items():
@@ -129,7 +132,7 @@ def _on_open_ends(translation: Translation, proved: Result) -> list[str]:
         if id(domain) not in excluded:
             ends = domain.bounds()
             excluded[id(domain)] = [end for end in ends if end is not None and end not in domain]
-        if proved.point and any(end in proved.point[name] for end in excluded[id(domain)]):
+        if any(end in proved.point[name] for end in excluded[id(domain)]):
             names.append(repr(name))
     return names
 

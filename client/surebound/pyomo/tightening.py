@@ -34,6 +34,7 @@ def tighten_bounds(
     warning. An infeasible model raises InfeasibleConstraintException and is left as it was.
     """
     translation = Translation(model, floats, relax=True)
+    translation.add_unused(model)
     if translation.skipped:
         warnings.warn(f"tighten_bounds skips {some_of(translation.skipped)}", stacklevel=2)
     if translation.doubts:

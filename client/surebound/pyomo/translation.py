@@ -10,7 +10,6 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import numeric_expr, relational_expr
 from pyomo.core.expr.numvalue import is_potentially_variable
-from pyomo.core.expr.visitor import identify_variables
 
 from solver_core.model.errors import InputError
 from solver_core.model.numbers import Exact, representable
@@ -41,7 +40,6 @@ class Translation:
             raise InputError("an abstract model has no data yet: pass its create_instance()")
         self.model = Model(floats=floats)
         self.columns: dict[str, Column] = {}  # the unfixed variables in order
-        self.unused: set[int] = set()  # the ids of those that only their domains restrict
         self.constraints: dict[str, Any] = {}  # Pyomo's, by our names for them
         self.skipped: list[str] = []
         self.doubts: list[str] = []  # what is translated, though Pyomo may read it otherwise
@@ -59,14 +57,39 @@ class Translation:
         for constraint in block.component_data_objects(pyo.Constraint, active=True):
             with self._translating("constraint", constraint):
                 self._add_constraint(constraint)
+
+    def add_unused(self, block: Any) -> None:
+        """Call this last. A variable that nothing uses still has a domain, which may be empty."""
         for variable in block.component_data_objects(pyo.Var, active=True):
             if id(variable) in self._terms:
                 continue
             if variable.fixed:
                 self._check_fixed(variable)
-            else:
+            elif self._relax or not self._is_idle(variable):
                 self._term(variable)
-                self.unused.add(id(variable))
+
+    def _is_idle(self, variable: Any) -> bool:
+        """Whether an unused variable surely has room, and needs no new value.
+
+        It would only slow a search down, or make an integer program of a linear one.
+        """
+        try:
+            integer = self._is_integer(variable.domain)
+            lows, highs = self._bounds_of(variable)
+        except InputError:
+            return False
+        if not all(map(_is_plain, lows + highs)):
+            return False
+        if doubt_about(Term(as_expression(0), discrete=integer), lows, highs):
+            return False
+        lower = max(_plain_values(lows), default=-math.inf)
+        upper = min(_plain_values(highs), default=math.inf)
+        value = variable.value
+        if value is not None and not (lower <= value <= upper and value in variable.domain):
+            return False
+        if integer and lows and highs:
+            return math.ceil(lower) <= math.floor(upper)
+        return lower < upper
 
     def set_objective(self, objective: Any) -> None:
         with self._translating("objective", objective):
@@ -74,8 +97,6 @@ class Translation:
             self._doubt(f"objective {objective.name!r}", doubt_about(term, [], []))
             optimize = self.model.minimize if objective.is_minimizing() else self.model.maximize
             optimize(term.expression)
-        if self.unused:
-            self.unused -= {id(variable) for variable in identify_variables(objective.expr)}
 
     @contextmanager
     def _translating(self, what: str, component: Any) -> Iterator[None]:
@@ -224,18 +245,24 @@ class Translation:
         return term
 
     def _checked_bounds(self, variable: Any, integer: bool) -> tuple[list[Term], list[Term]]:
+        lows, highs = self._bounds_of(variable)
+        stand_in = Term(as_expression(0), discrete=integer)
+        self._doubt(f"a bound of {variable.name!r}", doubt_about(stand_in, lows, highs))
+        return lows, highs
+
+    def _bounds_of(self, variable: Any) -> tuple[list[Term], list[Term]]:
+        if _is_empty(variable.domain):
+            return [Term.number(1, 1)], [Term.number(0, 0)]
         lower = _ends(variable.lower, numeric_expr.MaxExpression)
         upper = _ends(variable.upper, numeric_expr.MinExpression)
         for ends, wrong in ((lower, math.inf), (upper, -math.inf)):
             if any(_is_number(end) and self._number(end) == wrong for end in ends):
                 raise InputError(f"it is {wrong}, which no number reaches")
-        lows, highs = self._finite(lower), self._finite(upper)
-        if any(_is_formula(end) for end in lower + upper):
-            stand_in = Term(as_expression(0), discrete=integer)
-            self._doubt(f"a bound of {variable.name!r}", doubt_about(stand_in, lows, highs))
-        return lows, highs
+        return self._finite(lower), self._finite(upper)
 
     def _is_integer(self, domain: Any) -> bool:
+        if _is_empty(domain):
+            return False
         if id(domain) not in self._intervals:
             self._intervals[id(domain)] = domain.get_interval()
         first, last, step = self._intervals[id(domain)]
@@ -257,6 +284,10 @@ def _is_formula(node: Any) -> bool:
 def _is_number(node: Any) -> bool:
     """A number, a parameter, a unit or a fixed variable; or None, for a side that is absent."""
     return not _is_formula(node) and not (_is(node, "is_variable_type") and not node.fixed)
+
+
+def _is_empty(domain: Any) -> bool:
+    return bool(domain.isfinite()) and not len(domain)
 
 
 def _is_plain(bound: Term) -> bool:
