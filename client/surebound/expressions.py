@@ -138,6 +138,13 @@ class Expression(Operand):
     def __repr__(self) -> str:
         return "<surebound expression>"
 
+    @property
+    def __array_struct__(self) -> NoReturn:
+        """NumPy asks for this as it puts an entry of a list into an array of objects."""
+        if self._model is not None:
+            self._model._in_object_arrays = True
+        raise AttributeError("__array_struct__")
+
 
 class Formula(Expression):
     """Any other node. Python turns `a <= b` round if b's class derives from a's, so none does."""

@@ -41,7 +41,7 @@ class Model:
         self._draft = Draft(Problem(none, name=name))
         self._variables: dict[int, Variable] = {}
         self._nodes: dict[Expression, int] = {}
-        self._in_object_arrays = False  # whether NumPy has been given the entries of a vector
+        self._in_object_arrays = False  # whether NumPy holds some of its expressions in an array
 
     @property
     def name(self) -> str:

@@ -227,3 +227,10 @@ def test_an_exact_option_is_read_like_the_models_floats(floats, epsilon):
     model.minimize(model.variable("x", 0, 1))
     upper = surebound.solve(model, epsilon=0.3, outer=True).domains["x"].upper
     assert math.nextafter(upper, 0) < epsilon <= upper
+
+
+@pytest.mark.parametrize("product", [lambda c, x: c @ np.array(x), np.dot])
+def test_a_short_float_that_meets_a_list_of_variables_is_not_misread(product):
+    x = list(surebound.Model(floats="decimal").variables("x", 2))
+    with pytest.raises(surebound.InputError):
+        product(np.array([3.1, 0.2], dtype=np.float32), x)

@@ -63,7 +63,7 @@ WAYS = {
     "numpy": Way(
         partial(in_python.with_vectors, uses_numpy=True),
         _ANY,
-        (TypeError, ValueError, surebound.InputError),
+        (TypeError, ValueError, AttributeError, surebound.InputError),
     ),
     "linprog": Way(in_python.with_linprog, _ANY._replace(functions=(), matrices_only=True)),
     "pyomo": Way(in_python.with_pyomo, Style((int, float), SMOOTH, switches=False)),
